@@ -1,0 +1,1 @@
+"""Exact methods: the MILPs, CP-SAT and branch-and-price."""

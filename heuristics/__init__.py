@@ -1,0 +1,1 @@
+"""The paper's heuristics, the fast search and the dispatch policies."""

@@ -1,0 +1,1 @@
+"""Greedy, tabu search and EIADR, as the paper has them."""

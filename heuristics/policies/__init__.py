@@ -1,0 +1,1 @@
+"""Dispatch policies built on the fast search."""

@@ -1,0 +1,1 @@
+"""Read, write, generate and fetch instances."""

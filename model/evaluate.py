@@ -1,0 +1,88 @@
+"""The one evaluator. Every cost that wardroute reports comes from here."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from wardroute.model.errors import InputError
+from wardroute.model.instance import Instance
+from wardroute.model.parameters import Objective, checked_objective
+from wardroute.model.plan import Plan, Route
+from wardroute.model.timing import chance_on_time, expected_lateness, floor_of, later
+
+
+class Visit(NamedTuple):
+    """A stop of a route with its times. `departure` and `travel` belong to the leg towards it."""
+
+    request: str | None
+    departure: float
+    travel: float
+    arrival: float
+    arrival_variance: float
+    lateness: float
+    chance_on_time: float
+    finish: float
+    finish_variance: float
+    delivered: float
+    """Demand served since the last depot stop, this stop included."""
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Money, by part."""
+
+    travel: float
+    lateness: float
+    robots: float
+    rejections: float
+
+    @property
+    def total(self) -> float:
+        return self.travel + self.lateness + self.robots + self.rejections
+
+
+def schedule(instance: Instance, route: Route, objective: Objective = "stochastic") -> tuple[Visit, ...]:
+    """One visit for each stop of the route, the first depot included: equations (7) to (9) and (12)."""
+    uncertain = checked_objective(objective) == "stochastic"
+    start = instance.parameters.start
+    depot = place = instance.place(instance.depot)
+    mean, variance, delivered, hold = start, 0.0, 0.0, None
+    visits = []
+    for stop in route:
+        if stop.request is not None and not instance.has_request(stop.request):
+            raise InputError(f"the plan visits {stop.request!r}, which is no request of {instance.name}")
+        request = None if stop.request is None else instance.request(stop.request)
+        floor = max(floor_of(hold, start), floor_of(request.release if request else None, start))
+        mean, variance = later(mean, variance, floor)
+
+        origin, place = place, instance.place(request.location) if request else depot
+        travel = instance.travel.item(origin, place)
+        mean += travel
+        variance += instance.leg_variance(origin, place) if uncertain else 0.0
+
+        if request is None:
+            arrival, lateness, chance, delivered = (mean, variance), 0.0, 1.0, 0.0
+        else:
+            arrival = mean, variance = later(mean, variance, request.earliest)
+            lateness = expected_lateness(mean, variance, request.latest)
+            chance = chance_on_time(mean, variance, request.latest)
+            mean += request.service
+            variance += instance.service_variance(request) if uncertain else 0.0
+            delivered += request.demand
+        departure = arrival[0] - travel
+        visits.append(
+            Visit(stop.request, departure, travel, *arrival, lateness, chance, mean, variance, delivered)
+        )
+        hold = stop.hold_until
+    return tuple(visits)
+
+
+def evaluate(instance: Instance, plan: Plan, objective: Objective = "stochastic") -> Cost:
+    """The plan's cost: (1), with the rejections of (13). It does not test whether the plan is legal."""
+    parameters = instance.parameters
+    visits = [visit for route in plan.routes for visit in schedule(instance, route, objective)]
+    return Cost(
+        travel=parameters.travel_cost * sum(visit.travel for visit in visits),
+        lateness=parameters.lateness_cost * sum(visit.lateness for visit in visits),
+        robots=parameters.robot_cost * len(plan.routes),
+        rejections=parameters.rejection_cost * len(plan.rejected),
+    )

@@ -1,0 +1,194 @@
+"""The problem: a site, its robots' capacity and a day's requests."""
+
+import copy
+import hashlib
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import astuple, dataclass, field
+from difflib import get_close_matches
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wardroute.model.errors import InputError
+from wardroute.model.fields import LARGEST_NUMBER, identifier, number, store
+from wardroute.model.parameters import Parameters
+from wardroute.model.request import Location, Request
+
+Matrix = NDArray[np.float64]
+Named = TypeVar("Named", Location, Request)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Instance:
+    """Matrices are in the order of `locations`. Without `travel_times`, travel is Euclidean distance."""
+
+    capacity: float
+    depot: str
+    locations: Sequence[Location] = field(repr=False)
+    requests: Sequence[Request] = field(default=(), repr=False)
+    name: str = "instance"
+    travel_times: Matrix | None = field(default=None, repr=False)
+    travel_variances: Matrix | None = field(default=None, repr=False)
+    parameters: Parameters = field(default_factory=Parameters)
+    clock_times: bool = False
+    """Whether times are minutes from midnight, to be shown as clock times."""
+    derivation: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    """The options of `load` that made this instance from its file. A result records them."""
+
+    _places: dict[str, int] = field(init=False, repr=False)
+    _requests: dict[str, Request] = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        identifier(self.name, "the instance's name")
+        store(self, capacity=number(self.capacity, "capacity", least=0))
+        if self.capacity == 0:
+            raise InputError("capacity must be more than 0")
+        if not isinstance(self.parameters, Parameters):
+            raise InputError(f"parameters must be a Parameters object, not {self.parameters!r}")
+        locations = _by_id(self.locations, Location)
+        store(self, locations=tuple(locations.values()))
+        store(self, _places={name: place for place, name in enumerate(locations)})
+        self._require_location(identifier(self.depot, "depot"), "depot")
+        for name in ("travel_times", "travel_variances"):
+            if getattr(self, name) is not None:
+                store(self, **{name: _square(getattr(self, name), name, list(locations))})
+        if self.travel_times is None:
+            for location in self.locations:
+                if location.x is None:
+                    raise InputError(f"location {location.id!r} needs x and y, as there are no travel_times")
+        self._store_requests(self.requests)
+
+    def _store_requests(self, requests: Iterable[Request]) -> None:
+        by_id = _by_id(requests, Request)
+        for request in by_id.values():
+            self._require_location(request.location, f"request {request.id!r}")
+        store(self, requests=tuple(by_id.values()), _requests=by_id)
+
+    def _require_location(self, name: str, owner: str) -> None:
+        if name not in self._places:
+            nearest = get_close_matches(name, self._places, n=1)
+            hint = f"; did you mean {nearest[0]!r}?" if nearest else ""
+            raise InputError(f"{owner}: unknown location {name!r}{hint}")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Instance) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def _identity(self) -> tuple[object, ...]:
+        return self.name, self.parameters, self.clock_times, self.fingerprint()
+
+    def fingerprint(self) -> str:
+        """SHA-256 of the site and the requests. The name and the parameters are left out."""
+        rows = [[astuple(item) for item in items] for items in (self.locations, self.requests)]
+        digest = hashlib.sha256(json.dumps([self.capacity, self.depot, rows]).encode())
+        for matrix in (self.travel_times, self.travel_variances):
+            digest.update(b"none" if matrix is None else matrix.astype("<f8", copy=False).data)
+        return digest.hexdigest()
+
+    @cached_property
+    def travel(self) -> Matrix:
+        """Mean travel time between places."""
+        if self.travel_times is not None:
+            return self.travel_times
+        x, y = np.array([(location.x, location.y) for location in self.locations]).T
+        distances = x[:, None] - x
+        np.hypot(distances, y[:, None] - y, out=distances)
+        distances.flags.writeable = False
+        return distances
+
+    def place(self, location: str) -> int:
+        """A location's row in the matrices."""
+        return self._places[location]
+
+    def request(self, request_id: str) -> Request:
+        return self._requests[request_id]
+
+    def has_request(self, request_id: str) -> bool:
+        return request_id in self._requests
+
+    def leg_variance(self, origin: int, destination: int) -> float:
+        if self.travel_variances is not None:
+            return self.travel_variances.item(origin, destination)
+        return 0.0 if origin == destination else self.parameters.travel_variance
+
+    def service_variance(self, request: Request) -> float:
+        own = request.service_variance
+        return self.parameters.service_variance if own is None else own
+
+    def is_dynamic(self, request: Request) -> bool:
+        return request.release > self.parameters.start
+
+    def is_optional(self, request: Request) -> bool:
+        return request.priority == "low" and self.is_dynamic(request)
+
+    @property
+    def static_requests(self) -> tuple[Request, ...]:
+        return tuple(request for request in self.requests if not self.is_dynamic(request))
+
+    @property
+    def dynamic_requests(self) -> tuple[Request, ...]:
+        """In the order in which they are answered: by release, ties in file order."""
+        return tuple(sorted(filter(self.is_dynamic, self.requests), key=lambda request: request.release))
+
+    def with_parameters(self, **changes: Any) -> "Instance":
+        """A copy with some parameters replaced."""
+        changed = copy.copy(self)
+        store(changed, parameters=self.parameters.changed(**changes))
+        return changed
+
+    def with_requests(self, requests: Iterable[Request]) -> "Instance":
+        """A copy with other requests on the same site."""
+        changed = copy.copy(self)
+        changed._store_requests(requests)
+        return changed
+
+    def plus(self, request: Request) -> "Instance":
+        """A copy with one more request. Only that one is checked, so a live decision stays quick."""
+        if request.id in self._requests:
+            raise InputError(f"request id {request.id!r} is used twice")
+        self._require_location(request.location, f"request {request.id!r}")
+        changed = copy.copy(self)
+        store(changed, requests=(*self.requests, request), _requests={**self._requests, request.id: request})
+        return changed
+
+
+def _by_id(items: Iterable[Named], kind: type[Named]) -> dict[str, Named]:
+    by_id: dict[str, Named] = {}
+    for item in items:
+        if not isinstance(item, kind):
+            raise InputError(f"expected a {kind.__name__}, not {item!r}")
+        if item.id in by_id:
+            raise InputError(f"{kind.__name__.lower()} id {item.id!r} is used twice")
+        by_id[item.id] = item
+    return by_id
+
+
+def _square(values: Any, label: str, names: list[str]) -> Matrix:
+    size = len(names)
+    try:
+        if len(values) != size:
+            raise InputError(f"{label} has {len(values)} rows for {size} locations")
+        for name, row in zip(names, values, strict=True):
+            if len(row) != size:
+                raise InputError(f"{label}: the row of {name!r} has {len(row)} values for {size} locations")
+        matrix = np.array(values, dtype=np.float64, order="C").reshape(size, size)
+    except InputError:
+        raise
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{label} must be a square matrix of numbers") from None
+    wrong = np.argwhere(~((matrix >= 0) & (matrix <= LARGEST_NUMBER)))
+    if len(wrong):
+        origin, destination = wrong[0]
+        number(
+            matrix.item(origin, destination),
+            f"{label} from {names[origin]!r} to {names[destination]!r}",
+            least=0,
+        )
+    np.fill_diagonal(matrix, 0.0)  # A leg within one location has mean 0 and variance 0.
+    matrix.flags.writeable = False
+    return matrix

@@ -1,0 +1,65 @@
+"""Costs, variances and limits. docs/model.md has the paper's symbol for each."""
+
+from dataclasses import dataclass, fields, replace
+from difflib import get_close_matches
+from typing import Any, Literal
+
+from wardroute.model.errors import InputError
+from wardroute.model.fields import number, store, whole_number
+
+Objective = Literal["stochastic", "mean"]
+
+_NOT_NEGATIVE = (
+    "rejection_cost",
+    "travel_cost",
+    "lateness_cost",
+    "robot_cost",
+    "travel_variance",
+    "service_variance",
+    "safety_stock",
+    "epsilon",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """The defaults are those of the paper's Table 2, in its units."""
+
+    rejection_cost: float = 1000.0
+    travel_cost: float = 1.0
+    lateness_cost: float = 100.0
+    robot_cost: float = 3000.0
+    travel_variance: float = 10.0
+    service_variance: float = 10.0
+    safety_stock: float = 0.2
+    max_robots: int | None = None
+    epsilon: float = 0.05
+    start: float = 0.0
+
+    def __post_init__(self) -> None:
+        store(self, **{name: number(getattr(self, name), name, least=0) for name in _NOT_NEGATIVE})
+        store(self, start=number(self.start, "start"))
+        if self.safety_stock > 1:
+            raise InputError(f"safety_stock is a share from 0 to 1, not {self.safety_stock:g}")
+        if not 0 < self.epsilon < 1:
+            raise InputError(f"epsilon must lie strictly between 0 and 1, not {self.epsilon:g}")
+        if self.max_robots is not None:
+            store(self, max_robots=whole_number(self.max_robots, "max_robots", least=1))
+
+    def changed(self, /, **changes: Any) -> "Parameters":
+        """A copy with some values replaced."""
+        names = [field.name for field in fields(self)]
+        for name in changes:
+            if name not in names:
+                nearest = get_close_matches(name, names, n=1)
+                hint = f"did you mean {nearest[0]!r}?" if nearest else f"there are {', '.join(names)}"
+                raise InputError(f"unknown parameter {name!r}; {hint}")
+        return replace(self, **changes)
+
+
+def checked_objective(objective: str) -> Objective:
+    if objective == "stochastic":
+        return "stochastic"
+    if objective == "mean":
+        return "mean"
+    raise InputError(f"the objective is 'stochastic' or 'mean', not {objective!r}")

@@ -1,0 +1,85 @@
+"""A plan with its cost, its proof or its day's decisions, and what reproduces it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from wardroute.model.evaluate import Cost
+from wardroute.model.instance import Instance
+from wardroute.model.parameters import Objective, Parameters
+from wardroute.model.plan import Plan, Route
+from wardroute.model.solver import Status
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decision:
+    """The answer to one dynamic request. `changed` maps a robot's index to its whole new route."""
+
+    request: str
+    time: float
+    accepted: bool
+    seconds: float = field(default=0.0, compare=False)
+    changed: Mapping[int, Route] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Provenance:
+    """What it takes to get a result again."""
+
+    version: str
+    instance_name: str
+    instance_hash: str
+    derivation: Mapping[str, Any]
+    parameters: Parameters
+    method: str
+    policy: str | None = None
+    seed: int = 0
+    iterations: int | None = None
+    time_limit: float | None = None
+    workers: int = 1
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """Any other setting that the run was given, such as the MILP solver or a decision's budget."""
+    seconds: float = field(default=0.0, compare=False)
+    interrupted: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """Only `plan` is sure to be there in a result that was read from a file."""
+
+    plan: Plan
+    cost: Cost | None = None
+    """Always in the stochastic objective."""
+    stated_total: float | None = field(default=None, compare=False, repr=False)
+    """The total that a result file claims, for the checker to compare."""
+
+    status: Status | None = None
+    objective_kind: Objective | None = None
+    objective: float | None = None
+    bound: float | None = None
+
+    prior: Plan | None = None
+    prior_cost: Cost | None = None
+    max_robots: int | None = None
+    decisions: tuple[Decision, ...] | None = field(default=None, repr=False)
+
+    provenance: Provenance | None = None
+
+    @property
+    def gap(self) -> float | None:
+        """(objective - bound) / objective."""
+        if self.objective is None or self.bound is None:
+            return None
+        return relative_gap(self.objective, self.bound)
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    return (cost - bound) / cost if cost else 0.0
+
+
+def service_rates(instance: Instance, plan: Plan) -> tuple[float | None, float | None]:
+    """The served share of the dynamic requests (the paper's tau) and of the low-priority ones among them."""
+    served = set(plan.served)
+    dynamic = [request.id in served for request in instance.dynamic_requests]
+    low = [request.id in served for request in instance.requests if instance.is_optional(request)]
+    return (sum(dynamic) / len(dynamic) if dynamic else None, sum(low) / len(low) if low else None)

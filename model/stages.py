@@ -1,0 +1,51 @@
+"""The tasks that are posed for a whole instance, and the fleet limit that links the two stages."""
+
+from wardroute.model.evaluate import schedule
+from wardroute.model.instance import Instance
+from wardroute.model.parameters import Objective
+from wardroute.model.plan import Plan
+from wardroute.model.task import Robot, Task
+
+
+def static_task(instance: Instance, objective: Objective = "stochastic") -> Task:
+    """Stage 1, (1) to (11). The task's instance has the static requests alone."""
+    static = instance.static_requests
+    return Task(
+        instance=instance.with_requests(static),
+        pending=static,
+        load_limit=(1 - instance.parameters.safety_stock) * instance.capacity,
+        max_robots=instance.parameters.max_robots,
+        objective=objective,
+    )
+
+
+def free_hindsight_task(instance: Instance, objective: Objective = "stochastic") -> Task:
+    """The whole day known at the start, with no static plan and no safety stock."""
+    return Task(
+        instance=instance,
+        pending=tuple(instance.requests),
+        load_limit=instance.capacity,
+        max_robots=instance.parameters.max_robots,
+        objective=objective,
+    )
+
+
+def fixed_hindsight_task(instance: Instance, prior: Plan, objective: Objective = "stochastic") -> Task:
+    """The whole day known at the start, keeping the robots and the order of the static plan's stops."""
+    return Task(
+        instance=instance,
+        pending=instance.dynamic_requests,
+        load_limit=instance.capacity,
+        max_robots=fleet_limit(instance, len(prior.routes)),
+        objective=objective,
+        robots=tuple(Robot(route, 0, schedule(instance, route, objective)[0]) for route in prior.routes),
+        keep_order=True,
+    )
+
+
+def fleet_limit(instance: Instance, static_robots: int) -> int | None:
+    """The day's limit M of Section 5.2. Integers, because 1 / (1 - 0.9) rounds up to 11 in floats."""
+    static = len(instance.static_requests)
+    if instance.parameters.max_robots is not None or static == 0:
+        return instance.parameters.max_robots
+    return -(-static_robots * len(instance.requests) // static)

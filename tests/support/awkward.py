@@ -1,0 +1,59 @@
+"""Small seeded instances that mix the cases solvers get wrong."""
+
+import numpy as np
+
+from wardroute.model.instance import Instance
+from wardroute.model.parameters import Parameters
+from wardroute.model.request import Location, Request
+
+
+def awkward_instance(seed, size, dynamic_share=0.0):
+    """Draws forced reloads, tight fleets, cheap lateness and rejection, shared locations, legs and
+    services of no time, zero variances, and asymmetric matrices without the triangle inequality."""
+    rng = np.random.default_rng(seed)
+
+    def pick(*values):
+        return values[rng.integers(len(values))]
+
+    places = int(rng.integers(2, size + 3))
+    locations = [Location(f"p{k}", *rng.integers(0, 30, 2).tolist()) for k in range(places)]
+    matrix = rng.choice([0, 1, 2.5, 7, 12, 20, 45], (places, places)) if rng.random() < 0.5 else None
+    start = pick(0, 0, 0, 15)
+    requests = []
+    for k in range(size):
+        earliest = float(rng.integers(0, 90))
+        dynamic = rng.random() < dynamic_share
+        requests.append(
+            Request(
+                f"r{k}",
+                f"p{rng.integers(0 if rng.random() < 0.2 else 1, places)}",
+                demand=pick(0, 1, 2.5, 4, 5, 7),
+                earliest=earliest,
+                latest=earliest + pick(0, 5, 20, 60, 200),
+                service=pick(0, 0, 3, 10),
+                release=start + int(rng.integers(1, 80)) if dynamic else 0,
+                priority=pick("high", "low"),
+                service_variance=pick(None, None, 0, 4),
+            )
+        )
+    certain = rng.random() < 0.15
+    return Instance(
+        name=f"awkward-{seed}",
+        capacity=pick(10, 10, 14, 100),
+        depot="p0",
+        locations=locations,
+        requests=requests,
+        travel_times=matrix,
+        travel_variances=rng.choice([0, 1, 9, 30], (places, places)) if rng.random() < 0.25 else None,
+        parameters=Parameters(
+            rejection_cost=pick(5, 60, 1000),
+            travel_cost=pick(1, 1, 2.5, 0),
+            lateness_cost=pick(0.5, 3, 100, 100),
+            robot_cost=pick(0, 20, 300, 3000),
+            travel_variance=0 if certain else pick(1, 10),
+            service_variance=0 if certain else pick(0, 10),
+            safety_stock=pick(0, 0.2, 0.3),
+            max_robots=pick(None, None, 1, 2),
+            start=start,
+        ),
+    )

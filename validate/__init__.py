@@ -1,0 +1,1 @@
+"""The plan checker, and everything that runs solvers and reports on them."""

@@ -1,0 +1,1 @@
+"""Heuristics against optima and bounds."""

@@ -1,0 +1,1 @@
+"""A result as a schedule, a figure or a page."""

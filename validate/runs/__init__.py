@@ -1,0 +1,1 @@
+"""Runs of any method or policy, by name, with the answer verified."""
