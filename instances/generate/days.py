@@ -1,0 +1,47 @@
+"""A dynamic day from a static instance."""
+
+import math
+from dataclasses import replace
+
+from wardroute.instances.generate.draws import Draws
+from wardroute.model.errors import InputError
+from wardroute.model.fields import number
+from wardroute.model.instance import Instance
+from wardroute.model.request import Request
+
+# A request is released at least this many standard deviations of its leg before it is out of reach.
+REACH_MARGIN = 3
+
+
+def make_day(instance: Instance, dynamism: float, seed: int = 0, low_share: float = 0.5) -> Instance:
+    """Release `dynamism` percent of the requests during the day, `low_share` of them with low priority.
+
+    Releases and priorities that the instance had are replaced.
+    """
+    if not 0 <= number(dynamism, "dynamism") <= 100:
+        raise InputError(f"dynamism is a percentage from 0 to 100, not {dynamism:g}")
+    draws, size = Draws(seed), len(instance.requests)
+    known = min(0.0, instance.parameters.start)
+    requests = [replace(request, release=known, priority="high") for request in instance.requests]
+    for index in draws.sample(range(size), round(dynamism * size / 100)):
+        release = draws.whole(*_release_range(instance, requests[index]))
+        requests[index] = replace(requests[index], release=release)
+    return with_priorities(instance.with_requests(requests), draws, low_share)
+
+
+def _release_range(instance: Instance, request: Request) -> tuple[int, int]:
+    leg = instance.place(instance.depot), instance.place(request.location)
+    reach = instance.travel.item(leg) + REACH_MARGIN * math.sqrt(instance.leg_variance(*leg))
+    first = math.ceil(instance.parameters.start + 1)
+    return first, max(first, math.floor(request.latest - reach))
+
+
+def with_priorities(instance: Instance, draws: Draws, low_share: float) -> Instance:
+    """Give `low_share` of the dynamic requests, rounded down, low priority."""
+    if not 0 <= number(low_share, "low_share") <= 1:
+        raise InputError(f"low_share is a share from 0 to 1, not {low_share:g}")
+    dynamic = [request.id for request in instance.requests if instance.is_dynamic(request)]
+    low = set(draws.sample(dynamic, math.floor(round(low_share * len(dynamic), 9))))
+    return instance.with_requests(
+        replace(request, priority="low") if request.id in low else request for request in instance.requests
+    )

@@ -1,0 +1,119 @@
+"""A hospital's day: wards on floors joined by lifts, served from a pharmacy on the ground floor.
+
+Times are minutes from midnight. The default variances (a deviation of about 3 minutes on a leg or a
+hand-over) then stand for waiting at a lift or for a nurse.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from wardroute.instances.generate.days import with_priorities
+from wardroute.instances.generate.draws import Draws
+from wardroute.instances.limits import MAX_REQUESTS, require_within
+from wardroute.model.errors import InputError
+from wardroute.model.fields import number, whole_number
+from wardroute.model.instance import Instance, Matrix
+from wardroute.model.parameters import Parameters
+from wardroute.model.request import Location, Request
+
+START = 7 * 60
+CORRIDOR_METRES = 240
+LIFTS_AT_METRES = (60, 180)
+METRES_A_MINUTE = 30
+LIFT_WAIT, LIFT_A_FLOOR, DOORS = 3.0, 0.5, 1.0
+# On the map a floor is this far above the last, so that it reads as a section through the building.
+FLOOR_SPACING = 30
+REQUESTS_A_WARD, REQUESTS_AN_HOUR = 4, 3
+SPECIALTIES = (
+    *("Emergency", "Imaging", "Theatres", "Intensive care", "Cardiology", "Maternity", "Paediatrics"),
+    *("Oncology", "Neurology", "Orthopaedics", "Respiratory", "Renal", "Geriatrics", "Surgery"),
+    *("Haematology", "Stroke unit", "Urology", "Day unit", "Neonatal", "Burns", "Endoscopy"),
+    *("Dermatology", "Psychiatry", "Rehabilitation", "Palliative care"),
+)
+
+
+class Ward(NamedTuple):
+    name: str
+    floor: int
+    metres: int
+
+
+def hospital(
+    size: int = 100,
+    seed: int = 0,
+    *,
+    floors: int | None = None,
+    wards: int | None = None,
+    dynamism: float = 30,
+    low_share: float = 0.5,
+    capacity: float = 40,
+) -> Instance:
+    """`size` requests: planned rounds, and `dynamism` percent of orders that wards place during the day."""
+    size = whole_number(size, "size", least=1)
+    wards = whole_number(math.ceil(size / REQUESTS_A_WARD) if wards is None else wards, "wards", least=1)
+    require_within(max(size, wards), MAX_REQUESTS, "requests or wards")
+    floors = whole_number(
+        min(12, math.ceil(math.sqrt(wards))) if floors is None else floors, "floors", least=1
+    )
+    if not 0 <= number(dynamism, "dynamism") <= 100:
+        raise InputError(f"dynamism is a percentage from 0 to 100, not {dynamism:g}")
+    draws = Draws(seed)
+    site = [Ward("Pharmacy", 0, CORRIDOR_METRES // 2), *_wards(wards, floors, draws)]
+    minutes = 60 * min(10, max(2, size // REQUESTS_AN_HOUR))
+    orders = round(dynamism * size / 100)
+    requests = [_round(site[1 + index % wards], minutes, draws) for index in range(size - orders)]
+    requests += [_order(draws.choice(site[1:]), minutes, draws) for _ in range(orders)]
+    requests.sort(key=lambda request: (request.release, request.earliest))
+    day = Instance(
+        name=f"hospital-{size}-s{seed}",
+        capacity=capacity,
+        depot=site[0].name,
+        locations=[Location(ward.name, ward.metres, FLOOR_SPACING * ward.floor) for ward in site],
+        requests=[replace(request, id=f"R{index}") for index, request in enumerate(requests, 1)],
+        travel_times=_travel_times(site),
+        parameters=Parameters(start=START),
+        clock_times=True,
+    )
+    return with_priorities(day, draws, low_share)
+
+
+def _wards(count: int, floors: int, draws: Draws) -> list[Ward]:
+    a_floor, wards = math.ceil(count / floors), []
+    for index in range(count):
+        floor, slot = divmod(index, a_floor)
+        metres = round((slot + draws.uniform(0.3, 0.7)) * CORRIDOR_METRES / a_floor)
+        name = SPECIALTIES[index] if count <= len(SPECIALTIES) else f"Ward {floor + 1}.{slot + 1:02}"
+        wards.append(Ward(name, floor + 1, metres))
+    return wards
+
+
+def _travel_times(site: list[Ward]) -> Matrix:
+    """Along the corridor, and to another floor by whichever lift is quicker."""
+    floor, metres = np.array([(ward.floor, ward.metres) for ward in site], dtype=float).T
+    by_lift = np.minimum(*(abs(metres - lift)[:, None] + abs(metres - lift) for lift in LIFTS_AT_METRES))
+    climb = abs(floor[:, None] - floor)
+    walk = np.where(climb == 0, abs(metres[:, None] - metres), by_lift) / METRES_A_MINUTE
+    return np.round(DOORS + walk + np.where(climb == 0, 0, LIFT_WAIT + LIFT_A_FLOOR * climb), 1)
+
+
+def _round(ward: Ward, minutes: int, draws: Draws) -> Request:
+    """A planned delivery: bulky, and due within one or two hours from a full or half hour."""
+    width = draws.choice((60, 60, 90, 120))
+    earliest = START + 30 * draws.whole(0, (minutes - width) // 30)
+    demand, service = draws.whole(3, 12), draws.whole(3, 6)
+    return Request(
+        "round", ward.name, demand=demand, earliest=earliest, latest=earliest + width, service=service
+    )
+
+
+def _order(ward: Ward, minutes: int, draws: Draws) -> Request:
+    """An order during the day: small, and wanted within the hour."""
+    release = START + draws.whole(5, minutes - 45)
+    latest = release + draws.choice((30, 40, 45, 60))
+    demand, service = draws.whole(1, 5), draws.whole(2, 4)
+    return Request(
+        "order", ward.name, demand=demand, earliest=release, latest=latest, service=service, release=release
+    )

@@ -1,0 +1,23 @@
+"""How large an input may be. Each limit is tested before the memory it guards is allocated."""
+
+from wardroute.model.errors import InputError
+
+MAX_REQUESTS = 10_000
+MAX_LOCATIONS = MAX_REQUESTS + 1
+# Room for a full travel table of 5,000 locations, at two decimals.
+MAX_FILE_BYTES = 160_000_000
+MAX_SETTINGS_BYTES = 1_000_000
+MAX_NESTING = 32
+# A request table's rows and columns, with room for empty rows and for columns that are not ours.
+MAX_ROWS = 10 * MAX_REQUESTS
+MAX_COLUMNS = 1_000
+# A sheet of numbers packs about tenfold. Small workbooks are exempt from the ratio.
+MAX_UNPACKED_BYTES = 400_000_000
+MAX_UNPACKING_RATIO = 100
+SMALL_WORKBOOK_BYTES = 10_000_000
+MAX_PROBLEMS = 20
+
+
+def require_within(count: float, limit: int, things: str) -> None:
+    if count > limit:
+        raise InputError(f"more than {limit:,} {things}, which is the limit")

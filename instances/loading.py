@@ -1,0 +1,125 @@
+"""From a file, a name or a table to an Instance or a Result."""
+
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from wardroute.instances.bundled import RECIPES, bundled_path
+from wardroute.instances.files import PathLike, parse_json, read_text
+from wardroute.instances.generate.days import make_day, with_priorities
+from wardroute.instances.generate.draws import Draws
+from wardroute.instances.instance_json import parse_instance_json
+from wardroute.instances.problems import did_you_mean, located, quoted, warn
+from wardroute.instances.reshape import first_requests, rounded
+from wardroute.instances.result_json import result_from_document
+from wardroute.instances.sol import parse_sol
+from wardroute.instances.solomon import parse_solomon
+from wardroute.instances.vrplib import parse_vrplib
+from wardroute.model.errors import InputError
+from wardroute.model.fields import number, store, whole_number
+from wardroute.model.instance import Instance
+from wardroute.model.result import Result
+
+_HEAD = 20_000
+_JSON = re.compile(r"\s*+[{\[]")
+_VRPLIB = re.compile(r"(?im)^[ \t]*+(DIMENSION[ \t]*+[:=\d]|\w+_SECTION\b|(NAME|TYPE)[ \t]*+:[^,;\n]*+$)")
+_SOLOMON = re.compile(r"(?im)^[ \t]*+(VEHICLE[\s;]*+$|NUMBER[ \t;]++CAPACITY|CUST\.? ?NO\b.*COORD)")
+
+
+def load(
+    source: Any,
+    *,
+    first: int | None = None,
+    rounding: str = "none",
+    dynamism: float | None = None,
+    low_share: float = 0.5,
+    seed: int = 0,
+    travel: Any = None,
+    depot: str | None = None,
+    capacity: float | None = None,
+    **parameters: Any,
+) -> Instance:
+    """Read an instance from a file, a bundled or fetched name, a pandas DataFrame or an Instance.
+
+    A table of requests needs `travel` (a file or a DataFrame), `depot` and `capacity`. `first` keeps
+    the first requests, and `rounding` is "none", "dimacs" (one decimal, cut) or "round". `dynamism`
+    percent of the requests are then released during the day, drawn from `seed`, and `low_share` of
+    those get low priority. Any other keyword, such as `robot_cost`, overrides the file's parameter.
+    """
+    instance, lacks_priorities = _read(source, travel, depot, capacity)
+    shaped_by = dict(instance.derivation)
+    site = {
+        name: value for name, value in {"depot": depot, "capacity": capacity}.items() if value is not None
+    }
+    if any(getattr(instance, name) != value for name, value in site.items()):
+        instance = replace(instance, **site)  # type: ignore[arg-type]
+    shaped_by |= {name: getattr(instance, name) for name in site}
+    own = instance.parameters
+    instance = instance.with_parameters(**parameters)  # A copy, so the caller's instance stays as it is.
+
+    if first is not None:
+        shaped_by["first"] = first = whole_number(first, "first", least=1)
+        if first > len(instance.requests):
+            warn(f"{instance.name} has only {len(instance.requests)} requests, not the first {first}")
+        instance = first_requests(instance, first)
+    if rounding != "none":
+        instance, shaped_by["rounding"] = rounded(instance, rounding), rounding
+
+    drawn_with: tuple[str, ...] = ()
+    if dynamism is not None:
+        shaped_by["dynamism"] = dynamism = number(dynamism, "dynamism")
+        if 0 < dynamism < 1:
+            warn(f"dynamism is a percentage: {dynamism:g} means {dynamism:g}%, not {100 * dynamism:g}%")
+        if instance.dynamic_requests:
+            warn(f"{instance.name}: its own release times and priorities are replaced by drawn ones")
+        instance, drawn_with = make_day(instance, dynamism, seed, low_share), ("start", "travel_variance")
+    elif lacks_priorities and instance.dynamic_requests:
+        instance, drawn_with = with_priorities(instance, Draws(seed), low_share), ("start",)
+    if drawn_with:
+        shaped_by |= {"low_share": float(low_share), "seed": int(seed)}
+        # The draws depend on these parameters, so it takes an override of them to draw the same again.
+        in_force = instance.parameters
+        shaped_by |= {
+            key: getattr(in_force, key) for key in drawn_with if getattr(in_force, key) != getattr(own, key)
+        }
+    store(instance, derivation=shaped_by)
+    return instance
+
+
+def _read(source: Any, travel: Any, depot: str | None, capacity: float | None) -> tuple[Instance, bool]:
+    """The instance, and whether its format has no place for priorities."""
+    if isinstance(source, Instance):
+        return source, False
+    path = find_instance(source)
+    text = read_text(path)
+    if _JSON.match(text) or path.suffix.lower() == ".json":
+        return parse_instance_json(text, str(path)), False
+    if _VRPLIB.search(text[:_HEAD]):
+        return parse_vrplib(text, str(path)), True
+    if _SOLOMON.search(text[:_HEAD]):
+        return parse_solomon(text, str(path)), True
+    raise InputError(f"{path}: unknown format {quoted(text)}")
+
+
+def find_instance(source: PathLike) -> Path:
+    """The file that a path or a name stands for. A file of that name comes first."""
+    name = os.fspath(source)
+    if os.path.exists(name) and not os.path.isdir(name):
+        return Path(name)
+    if bundled := bundled_path(name):
+        return bundled
+    if os.path.isdir(name):
+        raise InputError(f"{name}: this is a folder, not a file")
+    raise InputError(f"{name}: no such file or bundled instance{did_you_mean(name, RECIPES)}")
+
+
+def load_result(path: PathLike) -> Result:
+    """Read a result or a bare plan from JSON or a VRPLIB `.sol` file."""
+    text = read_text(path)
+    if not _JSON.match(text) and Path(path).suffix.lower() != ".json":
+        return parse_sol(text, str(path))
+    with located(path):
+        document = parse_json(text)
+    return result_from_document(document, str(path))

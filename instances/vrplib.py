@@ -1,0 +1,140 @@
+"""VRPLIB instances. As in `.sol` files, the depot is 0 and the customers count from 1."""
+
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+
+from wardroute.instances.documents import MISSPELT
+from wardroute.instances.problems import located, nearest, quoted, warn
+from wardroute.instances.vrplib_sections import Sections
+from wardroute.model.errors import InputError
+from wardroute.model.instance import Instance, Matrix
+from wardroute.model.parameters import Parameters
+from wardroute.model.request import Location, Request
+
+_SECTIONS = ("NODE_COORD", "DISPLAY_DATA", "EDGE_WEIGHT", "DEMAND", "TIME_WINDOW", "SERVICE_TIME")
+_READ = (
+    *(f"{name}_SECTION" for name in (*_SECTIONS, "RELEASE_TIME", "DEPOT", "VEHICLES_RELOAD_DEPOT")),
+    *("DIMENSION", "CAPACITY", "SERVICE_TIME", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
+)
+_OTHER_PROBLEMS = {
+    r"PICKUP|BACKHAUL|LINEHAUL|^TYPE:.*(PDP|VRPB|SPD|MPD)": "pickups",
+    r"^VEHICLES_DEPOT|^TYPE:MD": "several depots",
+    r"PRIZE|^TYPE:PC": "prizes for optional customers",
+    r"^DISTANCE$|MAX_DISTANCE|DURATION$|MAX_DURATION": "limits on a route's length",
+    r"^CAPACITY_SECTION|^VEHICLES_\w*COST|ALLOWED_CLIENTS|^TYPE:HF": "vehicles that differ",
+    r"MAX_RELOADS": "limits on reloads",
+    r"GROUP_SECTION": "groups of customers",
+    r"FIXED_EDGES|EDGE_DATA": "fixed or missing edges",
+    r"^TYPE:(OVRP|OPEN)": "routes that do not return",
+}
+# A triangle's cells in the order of the file. One by columns is the other one by rows, mirrored.
+_TRIANGLES = {
+    **dict.fromkeys(("LOWER_ROW", "UPPER_COL"), (np.tril_indices, -1)),
+    **dict.fromkeys(("UPPER_ROW", "LOWER_COL"), (np.triu_indices, 1)),
+    **dict.fromkeys(("LOWER_DIAG_ROW", "UPPER_DIAG_COL"), (np.tril_indices, 0)),
+    **dict.fromkeys(("UPPER_DIAG_ROW", "LOWER_DIAG_COL"), (np.triu_indices, 0)),
+}
+
+
+def parse_vrplib(text: str, source: str) -> Instance:
+    with located(source):
+        file = Sections(text)
+        _refuse_other_problems(file, source)
+        size, depot = file.size, _depot(file)
+        order = [depot, *(node for node in range(size) if node != depot)]
+
+        def column(key: str, width: int = 1) -> Matrix | None:
+            return file.by_node(key, width)[order] if key in file else None
+
+        matrix = _matrix(file)
+        drawn = "DISPLAY_DATA_SECTION" if matrix is not None else "NODE_COORD_SECTION"
+        points = column("NODE_COORD_SECTION" if "NODE_COORD_SECTION" in file else drawn, 2)
+        if points is None and matrix is None:
+            raise InputError("NODE_COORD_SECTION is missing; is the file cut off?")
+        demands = file.by_node("DEMAND_SECTION", 1)[order]
+        services = column("SERVICE_TIME_SECTION")
+        if services is None:
+            services = np.full((size, 1), file.number("SERVICE_TIME") if "SERVICE_TIME" in file else 0.0)
+        releases = column("RELEASE_TIME_SECTION")
+        releases = np.zeros((size, 1)) if releases is None else releases
+        windows = column("TIME_WINDOW_SECTION", 2)
+        if windows is None:
+            if "TW" in file.word("TYPE", ""):
+                raise InputError("TYPE has time windows, but no TIME_WINDOW_SECTION; is the file cut off?")
+            longest = matrix.max() if matrix is not None else math.hypot(*np.ptp(points, axis=0))  # type: ignore[arg-type]
+            never = math.ceil(releases.max() + 2 * (services.sum() + 2 * size * longest) + 1000)
+            windows = np.tile([0.0, never], (size, 1))
+        requests = []
+        for node, row in enumerate(np.hstack([demands, windows, services, releases]).tolist()[1:], 1):
+            with located(f"node {order[node] + 1}"):
+                values = dict(zip(("demand", "earliest", "latest", "service", "release"), row, strict=True))
+                requests.append(Request(str(node), str(node), **values))
+        return Instance(
+            name=(file["NAME"].value if "NAME" in file else "") or Path(source).stem,
+            capacity=file.number("CAPACITY"),
+            depot="0",
+            locations=[
+                Location(str(node), *(() if points is None else points[node])) for node in range(size)
+            ],
+            requests=requests,
+            travel_times=None if matrix is None else matrix[np.ix_(order, order)],
+            parameters=Parameters(start=windows.item(0, 0)),
+        )
+
+
+def _refuse_other_problems(file: Sections, source: str) -> None:
+    absent = [key for key in _READ if key not in file]
+    for key, entry in file.entries.items():
+        label = f"TYPE:{entry.value.upper()[:40]}" if key == "TYPE" else key
+        for pattern, feature in _OTHER_PROBLEMS.items():
+            if re.search(pattern, label):
+                raise InputError(
+                    f"line {entry.line}: {quoted(label)}: {feature} are not part of this problem"
+                )
+        if key not in _READ and (meant := nearest(key, absent, MISSPELT + 0.1)):
+            raise InputError(f"line {entry.line}: unknown key {key}; did you mean {meant}?")
+        if key not in _READ and key.endswith("_SECTION"):
+            warn(f"{source}: line {entry.line}: ignoring {quoted(key)}")
+
+
+def _depot(file: Sections) -> int:
+    if "DEPOT_SECTION" not in file:
+        return 0
+    place = f"line {file['DEPOT_SECTION'].line}: DEPOT_SECTION"
+    depots = [node for _, values in file.rows("DEPOT_SECTION") for node in values.tolist() if node != -1]
+    if len(depots) > 1:
+        raise InputError(f"{place}: several depots are not part of this problem")
+    first = min((values[0] for _, values in file.rows("DEMAND_SECTION")), default=1)
+    if not depots or depots[0] - first not in range(file.size):
+        raise InputError(f"{place} names none of the {file.size} nodes; is the file cut off?")
+    return int(depots[0] - first)
+
+
+def _matrix(file: Sections) -> Matrix | None:
+    given = "EDGE_WEIGHT_SECTION" in file
+    kind = file.word("EDGE_WEIGHT_TYPE", "EXPLICIT" if given else "EUC_2D")
+    if kind in ("EUC_2D", "EXACT_2D") and not given:
+        return None
+    if kind != "EXPLICIT" and not given:
+        raise InputError(
+            f"line {file['EDGE_WEIGHT_TYPE'].line}: EDGE_WEIGHT_TYPE {quoted(kind)} is not supported; "
+            "use EUC_2D, or EXPLICIT with a matrix"
+        )
+    size, layout = file.size, file.word("EDGE_WEIGHT_FORMAT", "FULL_MATRIX")
+    place = f"line {file['EDGE_WEIGHT_SECTION'].line}: EDGE_WEIGHT_SECTION"
+    if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
+        raise InputError(f"{place}: EDGE_WEIGHT_FORMAT {quoted(layout)} is not supported")
+    values = np.concatenate([np.empty(0), *(row for _, row in file.rows("EDGE_WEIGHT_SECTION"))])
+    cells, offset = _TRIANGLES.get(layout, (None, 0))
+    expected = size * size if cells is None else size * (size + 1) // 2 - abs(offset) * size
+    if len(values) != expected:
+        raise InputError(f"{place} has {len(values)} values, but a {layout} of {size} nodes has {expected}")
+    if cells is None:
+        return values.reshape(size, size)
+    matrix = np.zeros((size, size))
+    rows, columns = cells(size, offset)
+    matrix[rows, columns] = matrix[columns, rows] = values
+    return matrix
