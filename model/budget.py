@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from wardroute.model.errors import InputError
@@ -41,6 +41,12 @@ class Budget:
             store(self, time_limit=number(self.time_limit, "the time limit"))
             if self.time_limit <= 0:
                 raise InputError(f"the time limit must be more than 0 seconds, not {self.time_limit:g}")
+
+    def within(self, timer: "Timer", share: float = 1.0) -> "Budget":
+        """This budget with a share of the time that `timer` has left."""
+        return (
+            self if timer.limit == math.inf else replace(self, time_limit=max(share * timer.remaining, 1e-6))
+        )
 
     def report(self, progress: Progress) -> None:
         if self.progress is not None:

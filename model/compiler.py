@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 from wardroute.model.budget import Timer
 from wardroute.model.storage import cache_folder
@@ -20,31 +21,30 @@ from wardroute.model.storage import cache_folder
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function that allocates nothing. It may call kernels of its own folder and of `model`.
+# Kernels allocate nothing, so they need no reference counts, which would cost more than their arithmetic.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-    Without allocation numba needs no reference counts, which would cost more than the arithmetic.
-    """
-    return _compiled(function, _nrt=False)
+
+def kernel(function: Function) -> Function:
+    """Compile a function for Python to call. It may use kernels of its own folder and of `model`."""
+    # The folder is read when a function is decorated, so other users of numba keep their own setting.
+    config: Any = numba.config
+    theirs, config.CACHE_DIR = config.CACHE_DIR, str(_kernel_cache(Path(inspect.getfile(function)).parent))
+    try:
+        decorate: Any = numba.njit
+        return decorate(cache=True, nogil=True, **_OPTIONS)(function)
+    finally:
+        config.CACHE_DIR = theirs
+
+
+def inner_kernel(function: Function) -> Function:
+    """A kernel that only kernels call. Having no entry from Python, it compiles sooner."""
+    return register_jitable(**_OPTIONS)(function)
 
 
 def inline_kernel(function: Function) -> Function:
-    """A small `kernel` that is pasted into its callers, which saves copying tuples of arrays."""
-    return _compiled(function, _nrt=False, forceinline=True)
-
-
-def _compiled(function: Function, **options: bool) -> Function:
-    folder = _kernel_cache(Path(inspect.getfile(function)).parent)
-    # The folder is read when a function is decorated, so other users of numba keep their own setting.
-    config: Any = numba.config
-    theirs, config.CACHE_DIR = config.CACHE_DIR, str(folder)
-    try:
-        decorate: Any = numba.njit
-        return decorate(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
-            function
-        )
-    finally:
-        config.CACHE_DIR = theirs
+    """An `inner_kernel` that is pasted into its callers, which saves copying tuples of arrays."""
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
 @cache

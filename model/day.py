@@ -37,6 +37,12 @@ class Day:
         schedules = tuple(schedule(known, route) for route in prior.routes)
         return Day(known, prior, max_robots, known.parameters.start, outlook or Outlook(), schedules)
 
+    def resumed(self, instance: Instance, plan: Plan) -> "Day":
+        """The day at which the requests of `instance` have been answered with `plan`."""
+        now = max((request.release for request in instance.dynamic_requests), default=self.now)
+        schedules = tuple(schedule(instance, route) for route in plan.routes)
+        return replace(self, instance=instance, plan=plan, now=now, schedules=schedules)
+
     def robots_at(self, time: float) -> tuple[Robot, ...]:
         """Each robot with its anchor: the end of its last leg that departs before `time`."""
         robots = []

@@ -4,7 +4,7 @@ import copy
 import hashlib
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import astuple, dataclass, field
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property
 from typing import Any, TypeVar
@@ -84,7 +84,7 @@ class Instance:
 
     def fingerprint(self) -> str:
         """SHA-256 of the site and the requests. The name and the parameters are left out."""
-        rows = [[astuple(item) for item in items] for items in (self.locations, self.requests)]
+        rows = [[list(vars(item).values()) for item in items] for items in (self.locations, self.requests)]
         digest = hashlib.sha256(json.dumps([self.capacity, self.depot, rows]).encode())
         for matrix in (self.travel_times, self.travel_variances):
             digest.update(b"none" if matrix is None else matrix.astype("<f8", copy=False).data)

@@ -10,6 +10,9 @@ from wardroute.model.parameters import Objective, Parameters
 from wardroute.model.plan import Plan, Route
 from wardroute.model.solver import Status
 
+# The method that a live dispatcher records. Its caller sets the fleet limit, where `run` derives it.
+LIVE_METHOD = "live"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Decision:

@@ -1,1 +1,66 @@
-"""The command line."""
+"""The command line. Each command is the function `command` of the module with its name."""
+
+import logging
+import os
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from wardroute.cli.console import WarningPrinter, print_error, print_json
+from wardroute.model.errors import InfeasibleError, InputError, WardrouteError
+
+COMMANDS = ("solve", "run", "check", "gap", "simulate", "reproduce", "generate", "template", "fetch")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"wardroute {version('wardroute')}")
+        raise typer.Exit
+
+
+def _overview(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Route hospital delivery robots. Try: wardroute run demo"""
+
+
+def application() -> typer.Typer:
+    app = typer.Typer(
+        callback=_overview, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+    )
+    for name in COMMANDS:
+        if find_spec(f"wardroute.cli.{name}"):
+            app.command(name)(import_module(f"wardroute.cli.{name}").command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 when done, 1 for an invalid plan or none, and 2 for bad input."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    # No solver here uses BLAS, whose idle threads would only slow the start and crowd the workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the terminal's encoding.
+    logger, printer = logging.getLogger("wardroute"), WarningPrinter()
+    logger.addHandler(printer)
+    try:
+        application()(arguments, prog_name="wardroute")
+    except WardrouteError as error:
+        print_error(str(error))
+        if "--json" in arguments and not isinstance(error, InputError):
+            print_json(
+                {
+                    "status": "infeasible" if isinstance(error, InfeasibleError) else "unknown",
+                    "error": str(error),
+                }
+            )
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        logger.removeHandler(printer)

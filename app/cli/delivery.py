@@ -1,0 +1,41 @@
+"""Where a command's result goes: to the terminal, and to the files that `--out` names."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from wardroute.cli.console import print_json, print_note
+from wardroute.cli.display import show_result
+from wardroute.instances.files import refuse_overwriting
+from wardroute.instances.loading import find_instance
+from wardroute.instances.result_json import result_document
+from wardroute.model.instance import Instance
+from wardroute.model.result import Result
+
+
+def vet_outputs(outputs: Sequence[Path] | None, source: str, other_inputs: Iterable[object]) -> None:
+    """Refuse a wrong output before the work, not after it."""
+    inputs = [find_instance(source), *other_inputs]
+    for path in outputs or ():
+        from wardroute.validate.reports.export import require_known_format
+
+        require_known_format(path)
+        refuse_overwriting(path, inputs)
+
+
+def write_outputs(instance: Instance, result: Result, outputs: Sequence[Path] | None) -> None:
+    for path in outputs or ():
+        from wardroute.validate.reports.export import save
+
+        save(instance, result, path)
+        print_note(f"Wrote {path}")
+
+
+def deliver(instance: Instance, result: Result, outputs: Sequence[Path] | None, as_json: bool) -> None:
+    """Print first, so that a file that cannot be written does not lose the plan."""
+    if result.provenance and result.provenance.interrupted:
+        print_note("Interrupted: this is the best plan so far.")
+    if as_json:
+        print_json(result_document(result))
+    else:
+        show_result(instance, result)
+    write_outputs(instance, result, outputs)

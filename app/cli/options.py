@@ -1,0 +1,103 @@
+"""The arguments and flags that commands share."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from wardroute.model.instance import Instance
+
+
+def _flag(panel: str) -> Callable[..., Any]:
+    return lambda text, **more: typer.Option(help=text, rich_help_panel=panel, show_default=False, **more)
+
+
+budget_flag, _shaping, _parameter = (
+    _flag("Budget"),
+    _flag("Instance"),
+    _flag("Parameters (override the file)"),
+)
+
+Source = Annotated[
+    str,
+    typer.Argument(metavar="INSTANCE", help="A file, a fetched name, or a bundled one: demo, demo-small."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+Out = Annotated[
+    list[Path] | None,
+    typer.Option(
+        help="Also write a .json, .sol, .csv, .xlsx, .png, .svg, .pdf or .html file. May be repeated."
+    ),
+]
+Method = Annotated[str, typer.Option(help="Stage 1: search, tabu, greedy, milp, milp-paper, cpsat or exact.")]
+Seed = Annotated[int, budget_flag("Seeds every random choice. Default 0.")]
+Iterations = Annotated[
+    int | None, budget_flag("Iterations of the search. The same seed then gives the same plan.")
+]
+TimeLimit = Annotated[float | None, budget_flag("Stop after this long.", metavar="SECONDS")]
+Workers = Annotated[int, budget_flag("Cores to use. Default 1.")]
+
+
+@dataclass(frozen=True)
+class InstanceOptions:
+    """The keywords of `load`. None is a flag that was not given."""
+
+    first: Annotated[int | None, _shaping("Only the first N requests.", metavar="N")] = None
+    rounding: Annotated[
+        str | None, _shaping("Of travel times: none, dimacs (cut to one decimal) or round.")
+    ] = None
+    dynamism: Annotated[float | None, _shaping("Release this share during the day.", metavar="PERCENT")] = (
+        None
+    )
+    low_share: Annotated[float | None, _shaping("Share of drawn priorities that are low. Default 0.5.")] = (
+        None
+    )
+    travel: Annotated[Path | None, _shaping("Travel times for a table of requests.", metavar="FILE")] = None
+    depot: Annotated[str | None, _shaping("The location where robots load.", metavar="NAME")] = None
+    capacity: Annotated[float | None, _shaping("What a robot carries.", metavar="Q")] = None
+
+    rejection_cost: Annotated[float | None, _parameter("Per rejected request. Default 1000.")] = None
+    travel_cost: Annotated[float | None, _parameter("Per unit of mean travel time. Default 1.")] = None
+    lateness_cost: Annotated[float | None, _parameter("Per unit of expected lateness. Default 100.")] = None
+    robot_cost: Annotated[float | None, _parameter("Per robot. Default 3000.")] = None
+    travel_variance: Annotated[float | None, _parameter("Per leg. Default 10.")] = None
+    service_variance: Annotated[float | None, _parameter("Per request. Default 10.")] = None
+    safety_stock: Annotated[
+        float | None, _parameter("Share of a load that stage 1 keeps free. Default 0.2.")
+    ] = None
+    max_robots: Annotated[int | None, _parameter("The fleet limit, in both stages.")] = None
+    epsilon: Annotated[
+        float | None, _parameter("Risk of lateness that the paper's rules allow. Default 0.05.")
+    ] = None
+    start: Annotated[str | None, _parameter("When robots can first leave. Default 0.", metavar="TIME")] = None
+
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+    def load(self, source: str, seed: int = 0) -> "Instance":
+        from wardroute.instances.loading import load
+
+        return load(source, seed=seed, **self.given())
+
+
+def with_instance_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command one flag for each field of InstanceOptions, and pass them to it as `options`."""
+    own = [each for each in inspect.signature(command).parameters.values() if each.name != "options"]
+    flags = [
+        inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=field.type)
+        for field in fields(InstanceOptions)
+    ]
+
+    @wraps(command)
+    def gathered(**arguments: Any) -> None:
+        options = InstanceOptions(**{flag.name: arguments.pop(flag.name) for flag in flags})
+        command(options=options, **arguments)
+
+    gathered.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
+    gathered.__annotations__ = {each.name: each.annotation for each in (*own, *flags)}
+    return gathered

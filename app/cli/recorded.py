@@ -1,0 +1,44 @@
+"""The instance that a stored result was made for."""
+
+from dataclasses import asdict
+
+from wardroute.cli.console import print_note
+from wardroute.cli.options import InstanceOptions
+from wardroute.instances.loading import load
+from wardroute.model.instance import Instance
+from wardroute.model.parameters import Parameters
+from wardroute.model.result import Result
+
+
+def instance_for(result: Result, source: str, options: InstanceOptions, seed: int | None) -> Instance:
+    """A flag comes first, then the file. What neither sets is taken from the result's record."""
+    given = options.given() | ({} if seed is None else {"seed": seed})
+    record = result.provenance
+    if record is None:
+        return load(source, **given)
+    site = {name: given[name] for name in ("travel", "depot", "capacity") if name in given}
+    site = {
+        name: record.derivation[name] for name in ("depot", "capacity") if name in record.derivation
+    } | site
+    plain = load(source, **site)
+    default, own, recorded = asdict(Parameters()), asdict(plain.parameters), asdict(record.parameters)
+    taken = {name: value for name, value in recorded.items() if own[name] == default[name] != value}
+    if plain.fingerprint() != record.instance_hash:  # Else the file is the derived instance already.
+        known = (*vars(options), "seed")
+        taken |= {
+            name: value for name, value in record.derivation.items() if name in known and name != "travel"
+        }
+    taken = {name: value for name, value in taken.items() if name not in given}
+    if taken:
+        as_flags = (f"--{name.replace('_', '-')} {value}" for name, value in taken.items())
+        print_note(f"Using what the result records: {' '.join(as_flags)}")
+
+    instance = load(source, **(site | taken | given)) if taken or given.keys() - site.keys() else plain
+    if instance.fingerprint() != record.instance_hash:
+        print_note(
+            f"The result was made for another instance ({record.instance_name}), or with other options."
+        )
+    for name, value in asdict(instance.parameters).items():
+        if value != recorded[name]:
+            print_note(f"The result was made with {name} {recorded[name]}; it is now {value}.")
+    return instance

@@ -1,0 +1,56 @@
+"""`wardroute solve`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from wardroute.cli import options as flags
+from wardroute.cli.console import progress_bar
+
+
+@flags.with_instance_options
+def command(
+    source: flags.Source,
+    options: flags.InstanceOptions,
+    method: flags.Method = "search",
+    objective: Annotated[
+        str | None, typer.Option(help="stochastic, or mean (no variance: all that milp and cpsat know).")
+    ] = None,
+    certify: Annotated[bool, typer.Option("--certify", help="Add a proven bound to the plan.")] = False,
+    solver: Annotated[
+        str | None, typer.Option(help="For milp and milp-paper: cbc (default) or highs.")
+    ] = None,
+    write_model: Annotated[Path | None, typer.Option(help="Write the MILP as a .lp or .mps file.")] = None,
+    out: flags.Out = None,
+    as_json: flags.Json = False,
+    seed: flags.Seed = 0,
+    iterations: flags.Iterations = None,
+    time_limit: flags.TimeLimit = None,
+    workers: flags.Workers = 1,
+) -> None:
+    """Plan the static requests (stage 1)."""
+    from wardroute.cli.delivery import deliver, vet_outputs
+    from wardroute.instances.files import refuse_overwriting
+    from wardroute.validate.runs.static import solve
+
+    instance = options.load(source, seed)
+    vet_outputs(out, source, [options.travel])
+    if write_model:
+        refuse_overwriting(write_model, [source, options.travel])
+    wanted: Any = objective
+    with progress_bar() as progress:
+        result = solve(
+            instance,
+            method,
+            objective=wanted,
+            seed=seed,
+            iterations=iterations,
+            time_limit=time_limit,
+            workers=workers,
+            certify=certify,
+            solver=solver,
+            write_model=write_model,
+            progress=progress,
+        )
+    deliver(instance, result, out, as_json)

@@ -1,0 +1,96 @@
+"""The repairs that every neighbour of the tabu search gets (Section 4.1.2), made while it is priced."""
+
+import math
+
+import numpy as np
+
+from wardroute.heuristics.paper.sequence import count_robots, new_robot_token
+from wardroute.heuristics.paper.walk import (
+    NOT_STARTED,
+    Walk,
+    cost_at_depot,
+    from_anchor,
+    new_robot,
+    overloaded,
+    step,
+)
+from wardroute.model.compiler import inline_kernel, kernel
+from wardroute.model.network import Integers, Network
+
+
+@inline_kernel
+def needless_reload(network: Network, sequence: Integers, position: int, load: float) -> bool:
+    """Whether the trip after the reload at `position` still fits on top of `load`."""
+    position += 1
+    while sequence[position] > 0:
+        load += network.nodes[sequence[position]].demand
+        position += 1
+    return load <= network.load_ceiling
+
+
+@inline_kernel
+def _write(repaired: Integers, length: int, token: int) -> int:
+    if len(repaired):
+        repaired[length] = token
+    return length + 1
+
+
+@kernel
+def repair(
+    network: Network,
+    sequence: Integers,
+    first: int,
+    end: int,
+    walk: Walk,
+    spare_robots: int,
+    cutoff: float,
+    repaired: Integers,
+) -> tuple[float, int, int]:
+    """Carry `walk` over `sequence[first:end]` and back to the depot, repairing on the way.
+
+    Returns the added cost (inf once it passes `cutoff`), the spare robots left, and the number of
+    tokens in the repaired stretch. They are written to `repaired` unless that is empty.
+    """
+    before, length = walk.cost, 0
+    for position in range(first, end):
+        token = sequence[position]
+        if token < 0:
+            walk = from_anchor(network, -1 - token, cost_at_depot(network, walk) if position else 0.0)
+        elif token == 0:
+            if needless_reload(network, sequence, position, walk.load):
+                continue
+            walk = step(network, walk, 0)
+        else:
+            if overloaded(network, walk, token):  # Repair 1
+                walk = step(network, walk, 0)
+                length = _write(repaired, length, 0)
+            served = step(network, walk, token)
+            if served.violated and spare_robots > 0:  # Repair 2
+                spare_robots -= 1
+                served = step(
+                    network, new_robot(network, cost_at_depot(network, walk) + network.robot_cost), token
+                )
+                length = _write(repaired, length, new_robot_token(network))
+            walk = served
+        length = _write(repaired, length, token)
+        if walk.cost - before > cutoff:
+            return math.inf, spare_robots, length
+    return cost_at_depot(network, walk) - before, spare_robots, length
+
+
+def settled(network: Network, sequence: Integers) -> Integers:
+    """The sequence repaired until nothing changes, without the new robots that serve nothing.
+
+    One pass can leave work for another: a split may make an earlier reload needless.
+    """
+    new_token = new_robot_token(network)
+    while True:
+        spare = network.max_robots - count_robots(network, sequence)
+        repaired = np.empty(3 * len(sequence), dtype=np.int64)
+        length = repair(network, sequence, 0, len(sequence), NOT_STARTED, spare, math.inf, repaired)[2]
+        repaired = repaired[:length]
+        idle = (repaired[:-1] == new_token) & (repaired[1:] < 0)
+        repaired = repaired[np.append(~idle, True)]
+        if np.array_equal(repaired, sequence):
+            return sequence
+        sequence = repaired

@@ -1,0 +1,77 @@
+"""All routes written as one sequence of tokens.
+
+A positive token is a request's node and 0 is a stop at the depot. A negative token starts the route
+of the robot at anchor `-1 - token`. One more robot token, with no stops, ends the sequence.
+"""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from wardroute.heuristics.paper.walk import cost_at_depot, from_anchor, new_robot, remember, step
+from wardroute.model.compiler import inline_kernel, kernel
+from wardroute.model.network import Integers, Network, Records, node_names, node_numbers
+from wardroute.model.plan import Plan
+from wardroute.model.task import Task
+
+
+def to_sequence(task: Task, tails: Iterable[Sequence[str | None]]) -> Integers:
+    numbers, new = node_numbers(task), len(task.robots)
+    tokens = []
+    for robot, tail in enumerate(tails):
+        tokens.append(-1 - min(robot, new))
+        tokens.extend(map(numbers.__getitem__, tail))
+    return np.array([*tokens, -1 - new], dtype=np.int64)
+
+
+def to_plan(task: Task, sequence: Integers, rejected: Iterable[str] = ()) -> Plan:
+    names = node_names(task)
+    tails: list[list[str | None]] = [[] for _ in task.robots]
+    tail: list[str | None] = []
+    for token in sequence.tolist():
+        if token >= 0:
+            tail.append(names[token])
+        elif -1 - token < len(task.robots):
+            tail = tails[-1 - token]
+        else:
+            tails.append(tail := [])
+    return task.plan(tails, rejected)
+
+
+@inline_kernel
+def new_robot_token(network: Network) -> int:
+    return -len(network.anchors)
+
+
+@inline_kernel
+def route_end(sequence: Integers, position: int) -> int:
+    """The position of the first robot token from `position` on."""
+    while sequence[position] >= 0:
+        position += 1
+    return position
+
+
+@kernel
+def count_robots(network: Network, sequence: Integers) -> int:
+    """Those already paid for, and the new ones that serve a request."""
+    robots, waiting = len(network.anchors) - 1, False
+    for position in range(len(sequence)):
+        if sequence[position] < 0:
+            waiting = sequence[position] == new_robot_token(network)
+        elif sequence[position] > 0 and waiting:
+            robots, waiting = robots + 1, False
+    return robots
+
+
+@kernel
+def trace(network: Network, sequence: Integers, walks: Records) -> float:
+    """Store the walk after each token, with costs running on from route to route. Returns the total."""
+    walk = new_robot(network, 0.0)
+    for position in range(len(sequence)):
+        token = sequence[position]
+        if token < 0:
+            walk = from_anchor(network, -1 - token, cost_at_depot(network, walk))
+        else:
+            walk = step(network, walk, token)
+        remember(walks[position], walk)
+    return walk.cost + network.robot_cost * count_robots(network, sequence)

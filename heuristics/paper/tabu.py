@@ -1,0 +1,89 @@
+"""Algorithm A.2: tabu search over full neighbourhoods."""
+
+from itertools import count
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wardroute.heuristics.paper.greedy import greedy
+from wardroute.heuristics.paper.neighbourhood import NO_MOVE, Current, Move, best_move, make_current
+from wardroute.heuristics.paper.operators import OPERATORS, apply_move
+from wardroute.heuristics.paper.repair import settled
+from wardroute.heuristics.paper.sequence import to_plan, to_sequence
+from wardroute.heuristics.paper.walk import TIE
+from wardroute.model.budget import Budget, Progress, Timer
+from wardroute.model.network import Network, build_network
+from wardroute.model.plan import Plan
+from wardroute.model.task import Task
+
+ITERATIONS = 500
+TENURE = (40, 50)
+WEIGHT_PERIOD = 10
+# The paper's delta 1 and delta 2, for which it gives no values.
+REWARD_FOR_RECORD = 1.0
+REWARD_FOR_MOVE = 0.1
+# The clock is read after about this many pairs, so a time limit holds on large instances.
+PAIRS_PER_CALL = 20_000
+
+
+def tabu(task: Task, budget: Budget, start: Plan | None = None) -> Plan:
+    """The best plan met from `start`, or from the greedy plan. Rejections stay as `start` has them."""
+    timer = Timer(budget.time_limit)
+    start = start or greedy(task, budget)
+    iterations = ITERATIONS if budget.iterations is None and budget.time_limit is None else budget.iterations
+    network = build_network(task)
+    rng = np.random.default_rng(budget.seed)
+
+    # Steps 1 and 2. Each list has its own clock, as it ages only when its operator is used.
+    weights = np.ones(len(OPERATORS))
+    tabu_until = np.zeros((len(OPERATORS), len(network.nodes), len(network.nodes)), dtype=np.int32)
+    clocks = [0] * len(OPERATORS)
+    best = make_current(network, to_sequence(task, task.tails(start)))
+    current = make_current(network, settled(network, best.sequence))
+    if np.count_nonzero(current.sequence > 0) < 2:
+        return start
+    fixed_cost = task.cost(start) - best.cost if budget.progress else 0.0
+
+    for iteration in count() if iterations is None else range(iterations):
+        if iteration % WEIGHT_PERIOD == 0:  # Step 5
+            roulette = np.cumsum(weights)
+        operator = int(np.searchsorted(roulette, rng.random() * roulette[-1]))  # Step 3
+        move = _scan(network, current, operator, tabu_until[operator], clocks[operator], best.cost, timer)
+        clocks[operator] += 1
+        if move.cost < NO_MOVE.cost:  # Step 4
+            neighbour = current.sequence.copy()
+            apply_move(neighbour, move.kind, move.first, move.last)
+            current = make_current(network, settled(network, neighbour))
+            pair = move.one_request, move.other_request
+            aspired = tabu_until[operator][pair] >= clocks[operator]
+            release = 0 if aspired else clocks[operator] + rng.integers(*TENURE, endpoint=True)
+            tabu_until[operator][pair] = tabu_until[operator][pair[::-1]] = release
+            is_record = current.cost < best.cost - TIE
+            weights[operator] += REWARD_FOR_RECORD if is_record else REWARD_FOR_MOVE
+            best = current if is_record else best
+        if timer.expired:
+            break
+        done = max((iteration + 1) / (iterations or np.inf), timer.elapsed / timer.limit)
+        budget.report(Progress("tabu search", done, fixed_cost + best.cost))
+    return to_plan(task, best.sequence, start.rejected[len(task.rejected) :])
+
+
+def _scan(
+    network: Network,
+    current: Current,
+    operator: int,
+    tabu_until: NDArray[np.int32],
+    clock: int,
+    record: float,
+    timer: Timer,
+) -> Move:
+    length = len(current.sequence)
+    stride = max(1, PAIRS_PER_CALL // length)
+    move = NO_MOVE
+    for row in range(0, length, stride):
+        move = best_move(
+            network, current, operator, tabu_until, clock, record, (row, min(row + stride, length)), move
+        )
+        if timer.expired:
+            break
+    return move

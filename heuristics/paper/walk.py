@@ -1,0 +1,113 @@
+"""A robot partway along its route, and the step to its next stop: (7) to (9) and (12)."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wardroute.model.compiler import inline_kernel, inner_kernel
+from wardroute.model.network import Network, anchor_hold, leg_variance
+from wardroute.model.timing import chance_on_time, expected_lateness, later
+
+MOVED_ON = -1
+# Costs this close are a tie, which goes to the lowest robot and then the earliest position.
+TIE = 1e-9
+
+
+class Walk(NamedTuple):
+    place: int
+    mean: float
+    variance: float
+    load: float
+    cost: float
+    """Of travel and lateness. Robots are counted apart."""
+    lateness_cost: float
+    anchor: int
+    """The anchor at which the robot still stands, or MOVED_ON."""
+    fresh: bool
+    """It has served no request today."""
+    violated: bool
+    """The last stop is too likely to be late (Definition 2)."""
+
+
+NOT_STARTED = Walk(0, 0.0, 0.0, 0.0, 0.0, 0.0, MOVED_ON, True, False)
+STORED_WALK = np.dtype(list(Walk.__annotations__.items()), align=True)
+
+
+@inline_kernel
+def from_anchor(network: Network, index: int, cost: float) -> Walk:
+    anchor = network.anchors[index]
+    return Walk(
+        anchor.place, anchor.mean, anchor.variance, anchor.load, cost, 0.0, index, anchor.fresh, False
+    )
+
+
+@inline_kernel
+def new_robot(network: Network, cost: float) -> Walk:
+    return from_anchor(network, len(network.anchors) - 1, cost)
+
+
+@inline_kernel
+def reach(network: Network, walk: Walk, node: int) -> tuple[float, float]:
+    """The time at `node`'s door, before any wait for its window."""
+    stop = network.nodes[node]
+    floor = stop.release
+    if walk.anchor != MOVED_ON:
+        floor = max(floor, anchor_hold(network.anchors[walk.anchor], node))
+    mean, variance = later(walk.mean, walk.variance, floor)
+    return mean + network.travel[walk.place, stop.place], variance + leg_variance(
+        network, walk.place, stop.place
+    )
+
+
+@inline_kernel
+def cost_at_depot(network: Network, walk: Walk) -> float:
+    return walk.cost + network.travel_cost * network.travel[walk.place, network.nodes[0].place]
+
+
+@inner_kernel
+def step(network: Network, walk: Walk, node: int) -> Walk:
+    """Go to a request and serve it, or to the depot (node 0) and reload."""
+    stop = network.nodes[node]
+    mean, variance = reach(network, walk, node)
+    cost = walk.cost + network.travel_cost * network.travel[walk.place, stop.place]
+    if node == 0:
+        return Walk(stop.place, mean, variance, 0.0, cost, walk.lateness_cost, MOVED_ON, walk.fresh, False)
+    mean, variance = later(mean, variance, stop.earliest)
+    lateness = expected_lateness(mean, variance, stop.latest)
+    # A robot's first stop is never violated, or Repair 2 would not end.
+    at_risk = lateness > 0.0 and not walk.fresh
+    violated = at_risk and chance_on_time(mean, variance, stop.latest) <= 1.0 - network.epsilon
+    penalty = network.lateness_cost * lateness
+    mean, variance, load = mean + stop.service, variance + stop.service_variance, walk.load + stop.demand
+    return Walk(
+        stop.place,
+        mean,
+        variance,
+        load,
+        cost + penalty,
+        walk.lateness_cost + penalty,
+        MOVED_ON,
+        False,
+        violated,
+    )
+
+
+@inline_kernel
+def overloaded(network: Network, walk: Walk, node: int) -> bool:
+    """Definition 1: what is left on board does not reach `node`."""
+    return walk.load + network.nodes[node].demand > network.load_ceiling
+
+
+@inline_kernel
+def remember(slot: Any, walk: Walk) -> None:
+    slot.place, slot.mean, slot.variance, slot.load = walk.place, walk.mean, walk.variance, walk.load
+    slot.cost, slot.lateness_cost = walk.cost, walk.lateness_cost
+    slot.anchor, slot.fresh, slot.violated = walk.anchor, walk.fresh, walk.violated
+
+
+@inline_kernel
+def recall(slot: Any) -> Walk:
+    time, costs = (slot.mean, slot.variance), (slot.cost, slot.lateness_cost)
+    return Walk(
+        slot.place, time[0], time[1], slot.load, costs[0], costs[1], slot.anchor, slot.fresh, slot.violated
+    )

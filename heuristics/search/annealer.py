@@ -1,0 +1,103 @@
+"""Spends shares of a budget on annealing runs, on one thread for each worker."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from wardroute.heuristics.search.annealing import anneal, begin
+from wardroute.heuristics.search.state import State, empty_state
+from wardroute.heuristics.search.tune import P
+from wardroute.model.budget import Budget, Progress, Timer
+from wardroute.model.network import Network, Records
+
+# The clock is read after this many iterations at most, and more often when a limit is near.
+LONGEST_STRIDE = 512
+SHORTEST_STRIDE = 4
+
+
+class Found(NamedTuple):
+    """The best solution of a run. Its costs are those of the open stops, from the tabulated functions."""
+
+    total: float
+    robots: int
+    lateness: float
+    links: Records
+
+
+class Annealer:
+    def __init__(self, network: Network, budget: Budget, timer: Timer, iterations: int | None) -> None:
+        self.network, self.budget, self.timer, self.iterations = network, budget, timer, iterations
+        self.spent = 0.0
+        """The share of the budget that runs have been given."""
+        self.best: Found | None = None
+        travel_to = np.ascontiguousarray(network.travel.T).view()
+        travel_to.flags.writeable = False
+        self._states = [empty_state(network, travel_to) for _ in range(budget.workers)]
+        seeds = np.random.SeedSequence(budget.seed).generate_state(budget.workers, np.uint64)
+        for state, seed in zip(self._states, seeds, strict=True):
+            state.tally["random"] = seed
+
+    def run(
+        self, links: Records, fleet: int, share: float, *, charged: bool = False, heat: float = 1.0
+    ) -> Found:
+        """Anneal from `links` with at most `fleet` robots, which cost nothing meanwhile unless `charged`."""
+        self.spent = min(1.0, self.spent + share)
+        seconds = self.spent * self.timer.limit - self.timer.elapsed if self.spent else 0.0
+        iterations = math.inf if self.iterations is None else round(share * self.iterations)
+
+        def work(state: State) -> Found:
+            timer = Timer(max(seconds, 1e-9))
+            begin(self.network, state, links, fleet, self.network.robot_cost if charged else 0.0)
+            self._cool(state, iterations, timer, share, heat)
+            return _found(state)
+
+        if len(self._states) == 1:
+            found = work(self._states[0])
+        else:
+            with ThreadPoolExecutor(len(self._states)) as threads:
+                found = min(threads.map(work, self._states), key=lambda each: each.total)
+        if self.best is None or found.total < self.best.total:
+            self.best = found
+        return found
+
+    def _cool(self, state: State, iterations: float, timer: Timer, share: float, heat: float) -> None:
+        done, stride = 0, SHORTEST_STRIDE
+        hot = cold = 0.0
+        while done < iterations and not timer.expired:
+            if done < P["settle"] * len(self.network.nodes) or not hot:
+                hot, cold = self._temperatures(state, heat)
+            fraction = max(done / iterations, timer.elapsed / timer.limit)
+            steps = int(min(stride, iterations - done))
+            anneal(
+                self.network, state, steps, hot * (cold / hot) ** fraction, (cold / hot) ** (1 / iterations)
+            )
+            done += steps
+            affordable = done * min(timer.remaining, timer.limit / 8) / timer.elapsed / 2
+            stride = int(max(SHORTEST_STRIDE, min(4 * stride, LONGEST_STRIDE, affordable)))
+            if state is self._states[0]:
+                cost = min(float(state.tally["best_total"][0]), self.best.total if self.best else math.inf)
+                self.budget.report(Progress("search", self.spent - share * (1 - fraction), cost))
+
+    def _temperatures(self, state: State, heat: float) -> tuple[float, float]:
+        """They follow the cost per request, so no unit of time or money is assumed.
+
+        A fleet is squeezed until lateness rivals a robot's price, which then sets the barriers' height.
+        """
+        tally, requests = state.tally[0], len(self.network.nodes) - 1
+        running = (tally["best_total"] - self.network.robot_cost * tally["best_robots"]) / requests
+        lateness = tally["best_lateness"] / requests
+        hot = P["hot"] * running + P["late"] * math.sqrt(self.network.robot_cost * max(lateness, 0.0))
+        cold = max(P["cold"] * running, 1e-9)
+        return max(heat * hot, cold), cold
+
+
+def _found(state: State) -> Found:
+    tally = state.tally[0]
+    return Found(
+        float(tally["best_total"]),
+        int(tally["best_robots"]),
+        float(tally["best_lateness"]),
+        state.best.copy(),
+    )

@@ -1,0 +1,83 @@
+"""Simulated annealing over ruin and recreate, for one size of fleet."""
+
+import math
+
+from wardroute.heuristics.search.recreate import annealed_cost, recreate
+from wardroute.heuristics.search.routes import add_to_pool, anchor_of, copy_changes, retime, route_cost
+from wardroute.heuristics.search.ruin import dissolve_route, ruin
+from wardroute.heuristics.search.state import END, UNPLACED, State, is_spare, paid_robots, uniform
+from wardroute.model.compiler import inline_kernel, kernel
+from wardroute.model.network import Network, Records
+
+
+@inline_kernel
+def _keep_if_best(network: Network, state: State) -> None:
+    tally = state.tally[0]
+    total = tally.cost + network.robot_cost * tally.robots
+    if total < tally.best_total - 1e-7:
+        tally.best_total, tally.best_robots, tally.best_lateness = total, tally.robots, 0.0
+        for head in range(len(network.nodes), len(network.nodes) + tally.span):
+            tally.best_lateness += state.stops[head].tail_penalty
+        for slot in range(len(network.nodes) + tally.span):
+            state.best[slot].next, state.best[slot].reload = state.stops[slot].next, state.stops[slot].reload
+
+
+@inline_kernel
+def _smallest_new_route(network: Network, state: State) -> int:
+    stops, smallest = state.stops, END
+    for head in range(len(network.nodes) + paid_robots(network), len(stops)):
+        if stops[head].next != END and (
+            smallest == END or stops[head].stops_after < stops[smallest].stops_after
+        ):
+            smallest = head
+    return smallest
+
+
+@kernel
+def begin(network: Network, state: State, links: Records, fleet: int, charge: float) -> None:
+    """Start from `links`. Requests that they lack are placed, as are those of robots beyond `fleet`."""
+    stops, tally, first_head = state.stops, state.tally[0], len(network.nodes)
+    tally.cost, tally.robots, tally.span, tally.touched, tally.pooled = 0.0, 0, 1, 0, 0
+    tally.fleet, tally.charge, tally.best_total = fleet, charge, math.inf
+    for slot in range(len(stops)):
+        stops[slot].next, stops[slot].reload = links[slot].next, links[slot].reload
+        stops[slot].head, stops[slot].touched = UNPLACED, False
+        state.best[slot].next = END
+    for node in range(first_head):
+        stops[node].place = network.nodes[node].place
+    for head in range(first_head, len(stops)):
+        stop, anchor = stops[head], anchor_of(network, head)
+        stop.head, stop.place = head, anchor.place
+        stop.mean, stop.variance, stop.load = anchor.mean, anchor.variance, anchor.load
+        retime(network, stops, head)
+        tally.cost += route_cost(network, stops, head)
+        if not is_spare(network, stops, head):
+            tally.robots, tally.span = tally.robots + 1, min(head - first_head + 2, network.max_robots)
+
+    for node in range(1, first_head):
+        if stops[node].head == UNPLACED:
+            add_to_pool(state, node)
+    while tally.robots > fleet:
+        dissolve_route(network, state, _smallest_new_route(network, state))
+    recreate(network, state, math.inf)
+    copy_changes(state, stops, state.accepted)
+    for slot in range(len(stops)):
+        state.accepted[slot] = stops[slot]
+    _keep_if_best(network, state)
+
+
+@kernel
+def anneal(network: Network, state: State, iterations: int, temperature: float, cooling: float) -> None:
+    """`cooling` multiplies the temperature after each iteration."""
+    tally = state.tally[0]
+    for _ in range(iterations):
+        cost, robots = tally.cost, tally.robots
+        limit = annealed_cost(state) - temperature * math.log(1.0 - uniform(state))
+        ruin(network, state)
+        if recreate(network, state, limit):
+            copy_changes(state, state.stops, state.accepted)
+            _keep_if_best(network, state)
+        else:
+            copy_changes(state, state.accepted, state.stops)
+            tally.cost, tally.robots = cost, robots
+        temperature *= cooling

@@ -1,0 +1,65 @@
+"""Recreate: put the pool's requests back one by one, each where it is cheapest."""
+
+import math
+
+from wardroute.heuristics.search.insertion import cheapest_gap, insert
+from wardroute.heuristics.search.state import END, State, below, uniform
+from wardroute.heuristics.search.tune import T
+from wardroute.model.compiler import inline_kernel, inner_kernel
+from wardroute.model.network import Network
+
+# Up to this many requests, trying every gap is as quick as trying those beside the neighbours.
+SMALL = 150
+
+
+@inline_kernel
+def annealed_cost(state: State) -> float:
+    tally = state.tally[0]
+    return tally.cost + tally.charge * tally.robots
+
+
+@inline_kernel
+def _order_pool(network: Network, state: State) -> None:
+    """At random, or by one of: demand, distance from the depot, width, opening and end of the window."""
+    pool, keys, order = state.pool, state.keys, below(state, 10)
+    for index in range(state.tally[0].pooled):
+        node, stop = pool[index], network.nodes[pool[index]]
+        distance = network.travel[network.nodes[0].place, stop.place]
+        by_order = (
+            -stop.demand,
+            -distance,
+            -distance,
+            distance,
+            stop.latest - stop.earliest,
+            stop.earliest,
+            -stop.latest,
+        )
+        key = 1e-3 * uniform(state) + (by_order[order] if order < len(by_order) else 0.0)
+        while index > 0 and keys[index - 1] > key:
+            pool[index], keys[index] = pool[index - 1], keys[index - 1]
+            index -= 1
+        pool[index], keys[index] = node, key
+
+
+@inner_kernel
+def recreate(network: Network, state: State, limit: float) -> bool:
+    """Returns False as soon as the cost reaches `limit`, since further requests will only add to it."""
+    tally = state.tally[0]
+    _order_pool(network, state)
+    everywhere = len(network.nodes) <= SMALL or limit == math.inf or uniform(state) < T(state, 8)
+    # Requests that pay only when served together need one of them to be let in first.
+    insist = limit < math.inf and uniform(state) < 0.1
+    for index in range(tally.pooled):
+        node = state.pool[index]
+        optional, cutoff = network.nodes[node].optional, limit - annealed_cost(state)
+        after, way = END, 0
+        if network.nodes[node].demand <= network.load_ceiling:
+            worth = min(cutoff, network.rejection_cost) if optional and not insist else cutoff
+            after, way = cheapest_gap(network, state, node, worth, everywhere)
+        if after != END:
+            insert(network, state, node, after, way)
+        elif optional:
+            tally.cost += network.rejection_cost
+        else:
+            return False
+    return annealed_cost(state) < limit

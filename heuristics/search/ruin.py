@@ -1,0 +1,115 @@
+"""Ruin: take strings of stops out of routes that pass near one request, and now and then swap two tails.
+
+String removal follows Christiaens and Vanden Berghe's slack induction by string removals.
+"""
+
+from wardroute.heuristics.search.neighbours import rank_neighbours
+from wardroute.heuristics.search.routes import (
+    add_to_pool,
+    begin_change,
+    end_change,
+    remove_next,
+    set_reload,
+    spare_robot,
+)
+from wardroute.heuristics.search.state import END, UNPLACED, State, below, uniform
+from wardroute.heuristics.search.tune import T
+from wardroute.model.compiler import inline_kernel, inner_kernel
+from wardroute.model.network import Network, Records
+
+
+@inline_kernel
+def _drop_needless_reloads(network: Network, stops: Records, head: int, changed: int) -> int:
+    """Merge trips that fit together. Returns the first stop whose gap changed, `changed` at the latest."""
+    earlier, load, reload, passed, first = 0.0, stops[head].load, END, False, changed
+    slot, reload_is_early = head, False
+    while slot != END:
+        here = stops[slot]
+        passed = passed or slot == changed
+        if here.reload or here.next == END:
+            if reload != END and earlier + load <= network.load_ceiling:
+                stops[reload].reload = False
+                load += earlier
+                first = reload if reload_is_early and first == changed else first
+            earlier, load, reload, reload_is_early = load, 0.0, slot, not passed
+        slot = int(here.next)
+        load += network.nodes[slot].demand
+    return first
+
+
+@inner_kernel
+def _remove_string(network: Network, state: State, node: int, longest: float) -> int:
+    """Remove up to `longest` stops around `node`, perhaps sparing a run within. Returns the stop before."""
+    stops = state.stops
+    head = int(stops[node].head)
+    size, after = int(stops[head].stops_after), int(stops[node].stops_after)
+    removed, spared = 1 + below(state, min(size, longest)), 0
+    if 1 < removed < size and uniform(state) < T(state, 0):
+        spared = 1 + below(state, (size - removed) * uniform(state))
+    length = removed + spared
+    least_back, most_back = max(0, length - 1 - after), min(length - 1, size - 1 - after)
+    before = int(stops[node].previous)
+    for _ in range(least_back + below(state, most_back - least_back + 1)):
+        before = int(stops[before].previous)
+
+    begin_change(network, state, head)
+    slot, spare_at = before, 1 + below(state, removed - 1)
+    for count in range(removed):
+        for _ in range(spared if count == spare_at else 0):
+            slot = int(stops[slot].next)
+        remove_next(network, state, slot)
+    merge = uniform(state) < T(state, 1)
+    end_change(network, state, _drop_needless_reloads(network, stops, head, before) if merge else before)
+    return before
+
+
+@inner_kernel
+def _exchange_tails(network: Network, state: State, one: int, other: int) -> None:
+    """Two robots swap all that follows these stops, with a reload at a joint where the load needs one."""
+    stops = state.stops
+    first, second = stops[one], stops[other]
+    begin_change(network, state, first.head)
+    begin_change(network, state, second.head)
+    first.next, second.next = second.next, first.next
+    set_reload(network, stops, one, first.load + second.load_after > network.load_ceiling)
+    set_reload(network, stops, other, second.load + first.load_after > network.load_ceiling)
+    end_change(network, state, one)
+    end_change(network, state, other)
+
+
+@inner_kernel
+def ruin(network: Network, state: State) -> None:
+    """Fill the pool. Rejected requests nearby join it, for another chance."""
+    stops, tally = state.stops, state.tally[0]
+    requests = len(network.nodes) - 1
+    longest = min(T(state, 2), max(requests / max(1, tally.robots), 3.0))
+    strings = 1 + below(state, 4 * T(state, 3) / (1 + longest) - 1)
+    exchange = uniform(state) < T(state, 4)
+    one_gap, other_gap = END, END
+    centre = 1 + below(state, requests)
+    rank_neighbours(network, state, centre)
+    near = state.neighbours[centre]
+    for rank in range(len(near)):
+        node = int(near[rank])
+        head = state.accepted[node].head
+        if head == UNPLACED:
+            add_to_pool(state, node)
+            tally.cost -= network.rejection_cost
+        elif not stops[head].touched:
+            one_gap, other_gap = _remove_string(network, state, node, longest), one_gap
+            if tally.touched >= max(strings, 2 * exchange):
+                break
+    if exchange:
+        spare = spare_robot(network, state)
+        if spare != END and (other_gap == END or uniform(state) < T(state, 5)):
+            other_gap = spare
+        if other_gap != END:
+            _exchange_tails(network, state, one_gap, other_gap)
+
+
+@inner_kernel
+def dissolve_route(network: Network, state: State, head: int) -> None:
+    begin_change(network, state, head)
+    while state.stops[head].next != END:
+        remove_next(network, state, head)
+    end_change(network, state, head)

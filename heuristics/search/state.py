@@ -1,0 +1,136 @@
+"""The search's solution: routes as linked stops, each with what it takes to price the gap after it.
+
+Slot 0 ends a route, slot k is request node k, and the slots after those are the robots' anchors.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wardroute.heuristics.search.tune import DEFAULTS
+from wardroute.model.compiler import inline_kernel
+from wardroute.model.instance import Matrix
+from wardroute.model.network import Integers, Network, Records
+
+END = 0
+UNPLACED = 0
+NEIGHBOURS = 48
+
+STOP = np.dtype(
+    [
+        ("head", np.uint32),  # the slot of its robot's anchor, or UNPLACED
+        ("place", np.uint32),
+        ("next_place", np.uint32),
+        ("next", np.uint32),
+        # On leaving this stop.
+        ("mean", np.float64),
+        ("load", np.float64),
+        # The gap up to the door of the next stop.
+        ("leg", np.float64),
+        ("reach", np.float64),
+        ("next_release", np.float64),
+        # The rest of the route.
+        ("load_after", np.float64),  # of the trip that the next stop is in
+        ("slope", np.float64),  # its lateness cost for each unit that `reach` grows
+        ("deadline", np.float64),  # a `reach` beyond which some stop is late even without variance
+        ("tail_penalty", np.float64),
+        ("tail_travel", np.float64),
+        ("tail_variance", np.float64),
+        # Read less often, so kept off the first cache lines.
+        ("variance", np.float64),
+        ("reach_variance", np.float64),
+        ("penalty", np.float64),  # its own lateness cost
+        ("risk", np.float64),  # the slope of that
+        ("carry", np.float64),  # the share of a delay that outlasts the wait for its window
+        ("floor_carry", np.float64),  # and the wait for the next stop's release
+        ("previous", np.uint32),
+        ("stops_after", np.uint32),
+        ("reload", np.bool_),  # the gap goes by the depot
+        ("touched", np.bool_),  # on an anchor: the route differs from the accepted one
+    ],
+    align=True,
+)
+
+LINK = np.dtype([("next", np.uint32), ("reload", np.bool_)], align=True)
+
+CANDIDATE = np.dtype([("estimate", np.float64), ("after", np.uint32), ("way", np.uint32)], align=True)
+
+TALLY = np.dtype(
+    [
+        ("random", np.uint64),
+        ("cost", np.float64),  # travel, lateness and rejections
+        ("robots", np.int64),  # paid for, or serving a request
+        ("fleet", np.int64),  # how many may be used
+        ("charge", np.float64),  # what the annealing pays for a new robot
+        ("span", np.int64),  # robots from here on have never been used
+        ("touched", np.int64),
+        ("pooled", np.int64),
+        ("best_total", np.float64),  # with the true cost of robots
+        ("best_robots", np.int64),
+        ("best_lateness", np.float64),
+    ],
+    align=True,
+)
+
+
+class State(NamedTuple):
+    stops: Records
+    accepted: Records
+    """The stops as of the last accepted iteration."""
+    best: Records
+    tally: Records
+    touched: Integers
+    pool: Integers
+    """The requests that this iteration has to place."""
+    keys: NDArray[np.float64]
+    candidates: Records
+    neighbours: NDArray[np.uint32]
+    travel_to: Matrix
+    """The transposed travel times, so that the legs into one place lie in a row."""
+    tune: Matrix
+
+
+def slot_count(network: Network) -> int:
+    return len(network.nodes) + network.max_robots
+
+
+def empty_state(network: Network, travel_to: Matrix) -> State:
+    nodes, slots = len(network.nodes), slot_count(network)
+    return State(
+        stops=np.zeros(slots, dtype=STOP),
+        accepted=np.zeros(slots, dtype=STOP),
+        best=np.zeros(slots, dtype=LINK),
+        tally=np.zeros(1, dtype=TALLY),
+        touched=np.zeros(slots, dtype=np.int64),
+        pool=np.zeros(nodes, dtype=np.int64),
+        keys=np.zeros(nodes),
+        candidates=np.zeros(4 * (slots + 2 * NEIGHBOURS), dtype=CANDIDATE),
+        neighbours=np.zeros((nodes, min(NEIGHBOURS, nodes - 1)), dtype=np.uint32),
+        travel_to=travel_to,
+        tune=np.array(DEFAULTS, dtype=float),
+    )
+
+
+@inline_kernel
+def uniform(state: State) -> float:
+    """In [0, 1), from a linear congruential generator of the state's own, so threads do not share one."""
+    tally = state.tally[0]
+    tally.random = tally.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return np.int64(tally.random >> np.uint64(11)) * 2.0**-53
+
+
+@inline_kernel
+def below(state: State, limit: float) -> int:
+    return int(uniform(state) * limit)
+
+
+@inline_kernel
+def paid_robots(network: Network) -> int:
+    return len(network.anchors) - 1
+
+
+@inline_kernel
+def is_spare(network: Network, stops: Records, head: int) -> bool:
+    """A robot that is neither paid for nor in use."""
+    return stops[head].next == END and head >= len(network.nodes) + paid_robots(network)

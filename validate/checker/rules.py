@@ -1,0 +1,93 @@
+"""The rules that any plan must keep."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from wardroute.model.instance import Instance
+from wardroute.model.plan import Plan, Route
+
+
+class Violation(NamedTuple):
+    rule: str
+    message: str
+
+
+def unknown_requests(instance: Instance, plan: Plan) -> list[Violation]:
+    names = dict.fromkeys([*plan.served, *plan.rejected])
+    return [
+        Violation("unknown-request", f"{name!r} is no request of this instance")
+        for name in names
+        if not instance.has_request(name)
+    ]
+
+
+def coverage(instance: Instance, plan: Plan, due: Collection[str]) -> Iterator[Violation]:
+    """(2), (14) and (23): each request that is due is served once, or rejected if it may be."""
+    served, rejected = Counter(plan.served), Counter(plan.rejected)
+    for request in instance.requests:
+        name, answers = request.id, served[request.id] + rejected[request.id]
+        if name in due and not answers:
+            yield Violation("missing-request", f"request {name!r} is neither served nor rejected")
+        if answers > 1:
+            counts = f"served {served[name]} time(s) and rejected {rejected[name]} time(s)"
+            yield Violation("repeated-request", f"request {name!r} is {counts}")
+        static = request.release <= instance.parameters.start
+        if rejected[name] and (static or request.priority == "high"):
+            kind = "static" if static else "of high priority"
+            yield Violation("forbidden-rejection", f"request {name!r} is rejected, but it is {kind}")
+
+
+def route_rules(instance: Instance, robot: int, route: Route, static: bool) -> Iterator[Violation]:
+    """(3) to (6): from depot to depot, and within the load on every trip."""
+    if not route or route[0].request is not None or route[-1].request is not None:
+        yield Violation("depot-ends", f"robot {robot}'s route does not begin and end at the depot")
+    trips: list[list[float]] = [[]]
+    for stop in route:
+        if stop.request is None and trips[-1]:
+            trips.append([])
+        elif stop.request is not None and instance.has_request(stop.request):
+            trips[-1].append(instance.request(stop.request).demand)
+    capacity = instance.capacity
+    usable = capacity - capacity * instance.parameters.safety_stock if static else capacity
+    for trip, load in enumerate(map(math.fsum, trips), 1):
+        if load > usable + 2e-9 * capacity:
+            rule, limit = (
+                ("capacity", "the capacity is")
+                if load > capacity
+                else ("safety-stock", "safety stock leaves")
+            )
+            allowed = capacity if load > capacity else usable
+            yield Violation(rule, f"robot {robot}'s trip {trip} carries {load:g}, but {limit} {allowed:g}")
+
+
+def holds(instance: Instance, plan: Plan, static: bool) -> Iterator[Violation]:
+    """Only a decision sets a hold. One chosen freely would shrink the approximated variance."""
+    start = instance.parameters.start
+    decisions = (
+        [] if static else [request.release for request in instance.requests if request.release > start]
+    )
+    for robot, route in enumerate(plan.routes):
+        for position, stop in enumerate(route):
+            hold = stop.hold_until
+            if hold is not None and hold > start and not any(abs(hold - time) <= 1e-6 for time in decisions):
+                where = f"robot {robot} is held at stop {position} until {hold:g}"
+                yield Violation("hold", f"{where}, which is not the time of a decision")
+
+
+def fleet(plan: Plan, limit: int | None) -> Iterator[Violation]:
+    if limit is not None and len(plan.routes) > limit:
+        yield Violation("fleet-limit", f"the plan has {len(plan.routes)} robots, but the limit is {limit}")
+
+
+def plan_rules(instance: Instance, plan: Plan, static: bool, limit: int | None) -> Iterator[Violation]:
+    """A static plan answers the static requests and leaves the safety stock. Any other is a whole day."""
+    start = instance.parameters.start
+    due = {request.id for request in instance.requests if not static or request.release <= start}
+    yield from unknown_requests(instance, plan)
+    yield from coverage(instance, plan, due)
+    for robot, route in enumerate(plan.routes):
+        yield from route_rules(instance, robot, route, static)
+    yield from holds(instance, plan, static)
+    yield from fleet(plan, limit)

@@ -1,0 +1,108 @@
+"""`check`: every rule that a plan or a result breaks, and its price."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+from wardroute.model.errors import IllegalPlanError, InputError
+from wardroute.model.evaluate import Cost
+from wardroute.model.instance import Instance
+from wardroute.model.plan import Plan
+from wardroute.model.result import LIVE_METHOD, Result
+from wardroute.validate.checker.pricing import price
+from wardroute.validate.checker.replay import replay
+from wardroute.validate.checker.rules import Violation, plan_rules, unknown_requests
+
+
+@dataclass(frozen=True)
+class Verdict:
+    violations: tuple[Violation, ...]
+    stage: Literal["static", "day"]
+    """A plan that answers no dynamic request is checked as stage 1's, with the safety stock."""
+    cost: Cost | None
+    """None if the plan visits a request that the instance does not have."""
+    mean_cost: Cost | None
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+
+def check(instance: Instance, plan: Plan | Result) -> Verdict:
+    """Verify and price a plan. For a result, also test its stated figures and replay its decisions."""
+    if not isinstance(plan, Plan | Result):
+        raise InputError(
+            f"check takes a Plan or a Result, not {type(plan).__name__}; load_result reads a file"
+        )
+    result = plan if isinstance(plan, Result) else Result(plan=plan)
+    final, start = result.plan, instance.parameters.start
+    dynamic = {request.id for request in instance.requests if request.release > start}
+    is_day = result.prior is not None or bool(result.decisions)
+    static = not dynamic or not (is_day or dynamic.intersection([*final.served, *final.rejected]))
+
+    violations = list(plan_rules(instance, final, static, _fleet_limit(instance, result, len(dynamic))))
+    violations += _day_rules(instance, result)
+    cost = mean_cost = None
+    if all(map(instance.has_request, final.served)):
+        cost, mean_cost = price(instance, final), price(instance, final, uncertain=False)
+        violations += _stated_figures(result, cost, mean_cost)
+    return Verdict(tuple(violations), "static" if static else "day", cost, mean_cost)
+
+
+def require_valid(instance: Instance, result: Result) -> None:
+    violations = check(instance, result).violations
+    if violations:
+        raise IllegalPlanError(f"the result fails its check: {violations[0].message}")
+
+
+def _fleet_limit(instance: Instance, result: Result, dynamic: int) -> int | None:
+    """The day's limit is worked out again, so a result cannot raise its own."""
+    limits = [instance.parameters.max_robots, result.max_robots]
+    static = len(instance.requests) - dynamic
+    live = result.provenance is not None and result.provenance.method == LIVE_METHOD
+    if result.prior is not None and static and not live and instance.parameters.max_robots is None:
+        limits.append(math.ceil(Fraction(len(result.prior.routes) * len(instance.requests), static)))
+    return min((limit for limit in limits if limit is not None), default=None)
+
+
+def _day_rules(instance: Instance, result: Result) -> Iterator[Violation]:
+    if result.prior is None:
+        if result.decisions:
+            yield Violation("replay", "there are decisions, but no static plan (prior) to replay them from")
+        return
+    for rule, message in plan_rules(instance, result.prior, True, instance.parameters.max_robots):
+        yield Violation(rule, f"static plan: {message}")
+    if result.prior.rejected:
+        yield Violation("forbidden-rejection", "static plan: it may not reject a request")
+    if unknown_requests(instance, result.prior):
+        return
+    if result.prior_cost is not None:
+        yield from _compare(
+            "the static plan's cost", result.prior_cost.total, price(instance, result.prior).total
+        )
+    if result.decisions is not None:
+        yield from replay(instance, result.prior, result.decisions, result.plan)
+
+
+def _stated_figures(result: Result, cost: Cost, mean_cost: Cost) -> Iterator[Violation]:
+    if result.stated_total is not None:
+        yield from _compare("the total cost", result.stated_total, cost.total)
+    if result.cost is not None:
+        for part, stated in vars(result.cost).items():
+            yield from _compare(f"the cost of {part}", stated, getattr(cost, part))
+    objective = (mean_cost if result.objective_kind == "mean" else cost).total
+    if result.objective is not None:
+        yield from _compare("the objective", result.objective, objective)
+    slack = 2e-6 * max(1.0, objective)
+    if result.bound is not None and result.bound > objective + slack:
+        yield Violation("bound", f"the bound {result.bound:.6f} exceeds the plan's own cost {objective:.6f}")
+    if result.status == "optimal" and (result.bound is None or result.bound < objective - slack):
+        yield Violation("bound", "the status is optimal, but no bound meets the plan's cost")
+
+
+def _compare(what: str, stated: float, actual: float) -> Iterator[Violation]:
+    # Half a cent allows for a figure that was written with two decimals.
+    if not math.isclose(stated, actual, rel_tol=1e-7, abs_tol=0.00501):
+        yield Violation("stated-cost", f"{what} is stated as {stated:.6f}, but it is {actual:.6f}")

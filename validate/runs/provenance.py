@@ -1,0 +1,30 @@
+"""What a result records so that it can be made again."""
+
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+from wardroute.model.budget import Budget
+from wardroute.model.instance import Instance
+from wardroute.model.result import Provenance
+
+
+@cache
+def version() -> str:
+    return metadata.version("wardroute")
+
+
+def provenance_of(instance: Instance, method: str, budget: Budget, **more: Any) -> Provenance:
+    return Provenance(
+        version=version(),
+        instance_name=instance.name,
+        instance_hash=instance.fingerprint(),
+        derivation=dict(instance.derivation),
+        parameters=instance.parameters,
+        method=method,
+        seed=budget.seed,
+        iterations=budget.iterations,
+        time_limit=budget.time_limit,
+        workers=budget.workers,
+        **more,
+    )
