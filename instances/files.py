@@ -33,6 +33,8 @@ _MARKS = (
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
     ((codecs.BOM_UTF8,), "utf-8-sig"),
 )
+# An Instance does not know its files, and `save` must not write over them.
+_loaded: set[str] = set()
 _CHUNK = 1 << 20
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 
@@ -176,9 +178,14 @@ def write_whole(path: PathLike, content: str | bytes) -> None:
         raise InputError(f"{path}: cannot be written: {_cause(error)}") from None
 
 
-def refuse_overwriting(output: PathLike, inputs: Iterable[object]) -> None:
-    """Raise if `output` is one of the inputs, by any name. Inputs that are not files are passed over."""
-    for source in inputs:
+def remember_input(source: object) -> None:
+    if isinstance(source, str | os.PathLike) and os.path.isfile(source):
+        _loaded.add(os.path.abspath(source))
+
+
+def refuse_overwriting(output: PathLike, inputs: Iterable[object] = ()) -> None:
+    """Raise if `output` is, by any name, one of the inputs or a file that an instance was loaded from."""
+    for source in (*inputs, *_loaded):
         both_exist = isinstance(source, str | os.PathLike) and all(map(os.path.exists, (source, output)))
         if both_exist and os.path.samefile(source, output):  # type: ignore[arg-type]
             raise InputError(f"{output}: the output would overwrite the input {source}; choose another name")

@@ -8,13 +8,14 @@ MAX_LOCATIONS = MAX_REQUESTS + 1
 MAX_FILE_BYTES = 160_000_000
 MAX_SETTINGS_BYTES = 1_000_000
 MAX_NESTING = 32
-# A request table's rows and columns, with room for empty rows and for columns that are not ours.
-MAX_ROWS = 10 * MAX_REQUESTS
-MAX_COLUMNS = 1_000
+# With room for empty rows, and as many columns as a spreadsheet has.
+MAX_ROWS = 5 * MAX_REQUESTS
+MAX_COLUMNS = 16_384
 # A sheet of numbers packs about tenfold. Small workbooks are exempt from the ratio.
 MAX_UNPACKED_BYTES = 400_000_000
 MAX_UNPACKING_RATIO = 100
 SMALL_WORKBOOK_BYTES = 10_000_000
+MAX_SHEETS = 100
 MAX_PROBLEMS = 20
 
 

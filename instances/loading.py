@@ -2,20 +2,26 @@
 
 import os
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from wardroute.instances.bundled import RECIPES, bundled_path
-from wardroute.instances.files import PathLike, parse_json, read_text
+from wardroute.instances.fetching import fetched_path
+from wardroute.instances.files import PathLike, parse_json, read_text, remember_input
 from wardroute.instances.generate.days import make_day, with_priorities
 from wardroute.instances.generate.draws import Draws
 from wardroute.instances.instance_json import parse_instance_json
-from wardroute.instances.problems import did_you_mean, located, quoted, warn
+from wardroute.instances.problems import did_you_mean, located, warn
 from wardroute.instances.reshape import first_requests, rounded
 from wardroute.instances.result_json import result_from_document
 from wardroute.instances.sol import parse_sol
 from wardroute.instances.solomon import parse_solomon
+from wardroute.instances.tables.csv_files import csv_tables
+from wardroute.instances.tables.day import known_depot, open_tables, read_day
+from wardroute.instances.tables.times import parse_time
+from wardroute.instances.tables.workbooks import is_workbook
 from wardroute.instances.vrplib import parse_vrplib
 from wardroute.model.errors import InputError
 from wardroute.model.fields import number, store, whole_number
@@ -23,9 +29,9 @@ from wardroute.model.instance import Instance
 from wardroute.model.result import Result
 
 _HEAD = 20_000
-_JSON = re.compile(r"\s*+[{\[]")
+_JSON = re.compile(r"\s*+(\{\s*+\"|\[\s*+[\[{])")
 _VRPLIB = re.compile(r"(?im)^[ \t]*+(DIMENSION[ \t]*+[:=\d]|\w+_SECTION\b|(NAME|TYPE)[ \t]*+:[^,;\n]*+$)")
-_SOLOMON = re.compile(r"(?im)^[ \t]*+(VEHICLE[\s;]*+$|NUMBER[ \t;]++CAPACITY|CUST\.? ?NO\b.*COORD)")
+_SOLOMON = re.compile(r"(?im)^[ \t]*+(VEHICLE[ \t]*+$|NUMBER[ \t;]++CAPACITY|CUST\.? ?NO\b.*COORD)")
 
 
 def load(
@@ -50,12 +56,18 @@ def load(
     """
     instance, lacks_priorities = _read(source, travel, depot, capacity)
     shaped_by = dict(instance.derivation)
-    site = {
-        name: value for name, value in {"depot": depot, "capacity": capacity}.items() if value is not None
-    }
-    if any(getattr(instance, name) != value for name, value in site.items()):
-        instance = replace(instance, **site)  # type: ignore[arg-type]
-    shaped_by |= {name: getattr(instance, name) for name in site}
+    if depot is not None:
+        depot = shaped_by["depot"] = known_depot(depot, [location.id for location in instance.locations])
+    if capacity is not None:
+        capacity = shaped_by["capacity"] = number(capacity, "capacity")
+    if depot not in (None, instance.depot) or capacity not in (None, instance.capacity):
+        site = {name: shaped_by[name] for name in ("depot", "capacity") if name in shaped_by}
+        instance = replace(instance, **site)
+    if isinstance(parameters.get("start"), str):
+        with located("start"):
+            parameters["start"] = parse_time(parameters["start"])
+    for table_or_file in (source, travel):
+        remember_input(table_or_file)
     own = instance.parameters
     instance = instance.with_parameters(**parameters)  # A copy, so the caller's instance stays as it is.
 
@@ -91,16 +103,34 @@ def load(
 def _read(source: Any, travel: Any, depot: str | None, capacity: float | None) -> tuple[Instance, bool]:
     """The instance, and whether its format has no place for priorities."""
     if isinstance(source, Instance):
-        return source, False
-    path = find_instance(source)
-    text = read_text(path)
-    if _JSON.match(text) or path.suffix.lower() == ".json":
-        return parse_instance_json(text, str(path)), False
-    if _VRPLIB.search(text[:_HEAD]):
-        return parse_vrplib(text, str(path)), True
-    if _SOLOMON.search(text[:_HEAD]):
-        return parse_solomon(text, str(path)), True
-    raise InputError(f"{path}: unknown format {quoted(text)}")
+        instance, parse = source, None
+    elif not isinstance(source, str | os.PathLike):
+        return read_day(open_tables(source, "requests"), "requests", travel, depot, capacity), False
+    elif is_workbook(path := find_instance(source)):
+        return read_day(open_tables(path, "requests"), path.stem, travel, depot, capacity), False
+    elif (parse := _parser(text := read_text(path), path)) is None:
+        return read_day(csv_tables(text, str(path)), path.stem, travel, depot, capacity), False
+    else:
+        instance = parse(text, str(path))
+    if travel is not None:
+        raise InputError(f"--travel goes with a table of requests, but {instance.name} has its own site")
+    return instance, parse in (parse_solomon, parse_vrplib)
+
+
+def _parser(text: str, path: Path) -> Callable[[str, str], Instance] | None:
+    """The reader for a text, by its content first and its extension second. None for a table."""
+    head, extension = text[:_HEAD], path.suffix.lower()
+    if _JSON.match(head):
+        return parse_instance_json
+    if _SOLOMON.search(head):
+        return parse_solomon
+    if extension in (".csv", ".tsv"):
+        return None
+    if _VRPLIB.search(head) or extension == ".vrp":
+        return parse_vrplib
+    if extension == ".sol":
+        raise InputError(f"{path}: this is a plan, and an instance is needed here")
+    return parse_instance_json if extension == ".json" else None
 
 
 def find_instance(source: PathLike) -> Path:
@@ -110,6 +140,8 @@ def find_instance(source: PathLike) -> Path:
         return Path(name)
     if bundled := bundled_path(name):
         return bundled
+    if fetched := fetched_path(name):
+        return fetched
     if os.path.isdir(name):
         raise InputError(f"{name}: this is a folder, not a file")
     raise InputError(f"{name}: no such file or bundled instance{did_you_mean(name, RECIPES)}")

@@ -65,7 +65,7 @@ def mark_in_text(text: str) -> str | None:
 def plain_numbers(texts: list[str], mark: str | None) -> list[float] | None:
     """The quick way through a long row. None if any of it needs `parse_number`."""
     joined = "\n".join(texts)
-    if mark is None or joined.translate(_PLAIN[mark]):
+    if joined.translate(_PLAIN[mark]):
         return None
     try:
         values = list(map(float, texts if mark == "." else joined.replace(",", ".").split("\n")))
@@ -74,4 +74,4 @@ def plain_numbers(texts: list[str], mark: str | None) -> list[float] | None:
     return values if len(values) == len(texts) and max(values, default=0) <= LARGEST_NUMBER else None
 
 
-_PLAIN = {mark: str.maketrans("", "", f"0123456789 \n{mark}") for mark in ".,"}
+_PLAIN = {mark: str.maketrans("", "", f"0123456789 \n{mark or ''}") for mark in (".", ",", None)}

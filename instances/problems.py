@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import NoReturn
 
 from wardroute.instances.limits import MAX_PROBLEMS
 from wardroute.model.errors import InputError
@@ -41,17 +42,24 @@ def did_you_mean(name: str, names: Iterable[str]) -> str:
 
 
 class Problems:
-    """Gathers a table's faults, so that the user can mend them all in one go."""
+    """Gathers the faults of tables, so that the user can mend them all in one go."""
 
-    def __init__(self, source: str) -> None:
-        self.source = source
+    def __init__(self) -> None:
         self._found: list[str] = []
+        self._warned: set[str] = set()
 
     def add(self, place: str, cause: object) -> None:
-        if len(self._found) == MAX_PROBLEMS:
-            self._found.append(f"{self.source}: there are more problems than these {MAX_PROBLEMS}")
-            self.raise_any()
-        self._found.append(f"{self.source}: {place}: {cause}")
+        if len(self._found) >= MAX_PROBLEMS:
+            self.stop(f"There are more problems than these {MAX_PROBLEMS}.")
+        self._found.append(f"{place}: {cause}")
+
+    def stop(self, last: str) -> NoReturn:
+        raise InputError("\n".join([*self._found, last]))
+
+    def warn_once(self, kind: str, place: str, message: str) -> None:
+        if kind not in self._warned:
+            self._warned.add(kind)
+            warn(f"{place}: {message}")
 
     def raise_any(self) -> None:
         if self._found:

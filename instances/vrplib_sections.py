@@ -104,6 +104,6 @@ class Sections:
                 table[node] = values[1:]
         if len(rows) < size:
             raise InputError(
-                f"line {self[key].line}: {key} has {len(rows)} rows for DIMENSION {size}; is the file cut off?"
+                f"line {self[key].line}: {key} has {len(rows)} rows, not {size}; is the file cut off?"
             )
         return table

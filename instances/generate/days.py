@@ -18,15 +18,19 @@ def make_day(instance: Instance, dynamism: float, seed: int = 0, low_share: floa
 
     Releases and priorities that the instance had are replaced.
     """
-    if not 0 <= number(dynamism, "dynamism") <= 100:
-        raise InputError(f"dynamism is a percentage from 0 to 100, not {dynamism:g}")
     draws, size = Draws(seed), len(instance.requests)
     known = min(0.0, instance.parameters.start)
     requests = [replace(request, release=known, priority="high") for request in instance.requests]
-    for index in draws.sample(range(size), round(dynamism * size / 100)):
+    for index in draws.sample(range(size), dynamic_count(dynamism, size)):
         release = draws.whole(*_release_range(instance, requests[index]))
         requests[index] = replace(requests[index], release=release)
     return with_priorities(instance.with_requests(requests), draws, low_share)
+
+
+def dynamic_count(dynamism: float, size: int) -> int:
+    if not 0 <= number(dynamism, "dynamism") <= 100:
+        raise InputError(f"dynamism is a percentage from 0 to 100, not {dynamism:g}")
+    return round(dynamism * size / 100)
 
 
 def _release_range(instance: Instance, request: Request) -> tuple[int, int]:

@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wardroute.instances.generate.days import with_priorities
+from wardroute.instances.generate.days import dynamic_count, with_priorities
 from wardroute.instances.generate.draws import Draws
 from wardroute.instances.limits import MAX_REQUESTS, require_within
-from wardroute.model.errors import InputError
-from wardroute.model.fields import number, whole_number
+from wardroute.model.fields import whole_number
 from wardroute.model.instance import Instance, Matrix
 from wardroute.model.parameters import Parameters
 from wardroute.model.request import Location, Request
 
 START = 7 * 60
+USUAL_DYNAMISM = 30
 CORRIDOR_METRES = 240
 LIFTS_AT_METRES = (60, 180)
 METRES_A_MINUTE = 30
@@ -47,7 +47,7 @@ def hospital(
     *,
     floors: int | None = None,
     wards: int | None = None,
-    dynamism: float = 30,
+    dynamism: float | None = None,
     low_share: float = 0.5,
     capacity: float = 40,
 ) -> Instance:
@@ -58,12 +58,10 @@ def hospital(
     floors = whole_number(
         min(12, math.ceil(math.sqrt(wards))) if floors is None else floors, "floors", least=1
     )
-    if not 0 <= number(dynamism, "dynamism") <= 100:
-        raise InputError(f"dynamism is a percentage from 0 to 100, not {dynamism:g}")
     draws = Draws(seed)
     site = [Ward("Pharmacy", 0, CORRIDOR_METRES // 2), *_wards(wards, floors, draws)]
     minutes = 60 * min(10, max(2, size // REQUESTS_AN_HOUR))
-    orders = round(dynamism * size / 100)
+    orders = dynamic_count(USUAL_DYNAMISM if dynamism is None else dynamism, size)
     requests = [_round(site[1 + index % wards], minutes, draws) for index in range(size - orders)]
     requests += [_order(draws.choice(site[1:]), minutes, draws) for _ in range(orders)]
     requests.sort(key=lambda request: (request.release, request.earliest))

@@ -1,0 +1,63 @@
+"""Delimited text as tables: one for each delimiter that it might have. The header decides among them."""
+
+import csv
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from wardroute.instances.limits import MAX_COLUMNS, MAX_ROWS, require_within
+from wardroute.instances.problems import located
+from wardroute.instances.tables.table import Row, Table, has_content
+from wardroute.model.errors import InputError
+
+DELIMITERS = ",;\t|"
+_SAMPLE = 1_000_000
+# No file has this character, so it is missing from the rows only if an open quotation has swallowed it.
+_END = "\ud800"
+
+
+def csv_tables(text: str, source: str) -> list[Table]:
+    # Spreadsheets may save a million rows of bare delimiters under a table.
+    end = text.find("\n", len(text.rstrip(f'{DELIMITERS}" \n')))
+    with located(source):
+        require_within(text.count("\n", 0, end), MAX_ROWS, "rows")
+    return [
+        Table(
+            source=source,
+            rows=partial(_rows, text, len(text) if end < 0 else end, delimiter, source),
+            presumed_mark="." if delimiter == "," else None,
+            delimiter=delimiter,
+            ends_mid_line=end < 0,
+        )
+        for delimiter in [sign for sign in DELIMITERS if sign in text[:_SAMPLE]] or ","
+    ]
+
+
+def _lines(text: str, end: int, delimiter: str) -> Iterator[str]:
+    position = 0
+    while position < end:
+        after = text.find("\n", position) + 1 or len(text)
+        require_within(text.count(delimiter, position, after) + 1, MAX_COLUMNS, "columns")
+        yield text[position:after]
+        position = after
+    yield _END
+
+
+def _rows(text: str, end: int, delimiter: str, source: str) -> Iterator[Row]:
+    swallowed_row = re.compile(rf"\n(?:[^\n{delimiter}]*+[{delimiter}]){{5}}")
+    reader = csv.reader(_lines(text, end, delimiter), delimiter=delimiter, skipinitialspace=True)
+    number = 0
+    while True:
+        number, lines_before = number + 1, reader.line_num
+        with located(f"{source}: row {number}"):
+            try:
+                cells = next(reader)
+            except csv.Error:
+                raise InputError('a cell is far too long; is a quotation mark (") never closed?') from None
+            if cells == [_END]:
+                return
+            spans_lines = reader.line_num > lines_before + 1
+            if spans_lines and any(_END in cell or swallowed_row.search(cell) for cell in cells):
+                raise InputError('a quotation mark (") is not closed in this row; close it or remove it')
+        if has_content(cells):
+            yield Row(number, cells)

@@ -1,0 +1,75 @@
+"""The words and scales that the figure, the page and the workbook share."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from wardroute.instances.tables.times import clock_text
+from wardroute.model.evaluate import Visit
+from wardroute.model.instance import Instance
+from wardroute.model.result import Result
+
+# Told apart by lightness as well as by hue.
+RISK_COLOURS = ("#1b8a8f", "#f0a81c", "#b3203f")
+ROBOT_COLOURS = (
+    "#3b6fd4",
+    "#e2711d",
+    "#3f9b4f",
+    "#9b59c7",
+    "#8c6239",
+    "#d6569b",
+    "#2aa6c4",
+    "#8a8f1c",
+    "#5b6578",
+)
+_CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360)
+_MOST_TICKS = 12
+
+
+class Axis(NamedTuple):
+    begin: float
+    end: float
+    ticks: list[tuple[float, str]]
+
+
+def origin(result: Result) -> str:
+    made = result.provenance
+    if made is None:
+        return "a given plan"
+    policy = f", policy {made.policy}" if made.policy else ""
+    return f"method {made.method}{policy}, seed {made.seed}" + (", interrupted" if made.interrupted else "")
+
+
+def risk_level(instance: Instance, visit: Visit) -> int:
+    """An index into RISK_COLOURS and `risk_labels`."""
+    if visit.chance_on_time > 1 - instance.parameters.epsilon:
+        return 0
+    return 1 if visit.chance_on_time >= 0.5 else 2
+
+
+def risk_labels(instance: Instance) -> tuple[str, str, str]:
+    return f"on time (over {100 * (1 - instance.parameters.epsilon):g}%)", "at risk", "probably late"
+
+
+def time_text(instance: Instance, time: float) -> str:
+    return clock_text(time) if instance.clock_times else f"{time:.10g}"
+
+
+def time_axis(instance: Instance, times: Iterable[float]) -> Axis:
+    """An axis over `times`. It takes in the windows too, as far as they do not dwarf the rest."""
+    times = list(times) or [instance.parameters.start]
+    begin, end = min(times), max(times)
+    room = max(end - begin, 1) / 5
+    begin = max(begin - room, min([begin, *(request.earliest for request in instance.requests)]))
+    end = min(end + room, max([end, *(request.latest for request in instance.requests)]))
+    begin, end = begin - room / 20, end + room / 20
+    least = (end - begin) / _MOST_TICKS
+    decade = 10.0 ** math.floor(math.log10(least))
+    steps = (*(_CLOCK_STEPS if instance.clock_times else ()), decade, 2 * decade, 5 * decade, 10 * decade)
+    step = next(step for step in steps if step >= least)
+    marks = (step * count for count in range(math.ceil(begin / step), math.floor(end / step) + 1))
+    return Axis(begin, end, [(mark, time_text(instance, mark)) for mark in marks])
+
+
+def has_map(instance: Instance) -> bool:
+    return all(location.x is not None for location in instance.locations)

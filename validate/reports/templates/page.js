@@ -1,0 +1,115 @@
+const COST_PARTS = ["Travel", "Lateness", "Robots", "Rejections"];
+const MOST_UNFOLDED_AT_FIRST = 25, PLAY_MILLISECONDS = 700;
+const lastStep = data.steps.length - 1;
+const total = (step) => step.cost.reduce((sum, part) => sum + part);
+
+// Each step lists only the visits that differ from the step before.
+function stateAt(index) {
+  const routes = [], rejected = [];
+  for (const step of data.steps.slice(0, index + 1)) {
+    for (const [robot, kept, visits] of step.changed) routes[robot] = (routes[robot] ?? []).slice(0, kept).concat(visits);
+    rejected.push(...step.rejected.map((request) => data.requests[request]));
+  }
+  const named = ([request, departure, arrival, finish, lateness, chance, risk, load]) =>
+    ({ request: data.requests[request], departure, arrival, finish, lateness, chance, risk, load });
+  const step = data.steps[index];
+  return { ...step, routes: routes.map((visits) => visits.map(named)), rejected, decided: data.requests[step.request] };
+}
+
+function drawFigures(state) {
+  const served = state.routes.flat().filter((visit) => visit.request);
+  const accepted = served.filter((visit) => visit.request.dynamic).length;
+  const answered = accepted + state.rejected.length;
+  const figures = {
+    "Total cost": money(total(state)),
+    Robots: number(state.routes.length),
+    "Requests served": `${number(served.length)} of ${number(served.length + state.rejected.length)}`,
+    "At risk or late": number(served.filter((visit) => visit.risk > 0).length),
+    "New requests accepted": data.requests.some((request) => request.dynamic) && `${number(accepted)} of ${number(answered)}`,
+  };
+  byId("figures").replaceChildren(...Object.entries(figures).filter(([, value]) => value)
+    .map(([title, value]) => html("div", {}, html("dt", {}, title), html("dd", {}, value))));
+}
+
+function drawCost(state) {
+  const row = (title, value, bar) => html("tr", {}, html("th", {}, title), html("td", {}, bar), html("td", {}, money(value)));
+  const parts = state.cost.map((value, part) =>
+    row(COST_PARTS[part], value, html("div", { class: "bar", style: `width: ${(100 * value) / (total(state) || 1)}%` })));
+  byId("cost").replaceChildren(...parts, row("Total", total(state)));
+}
+
+function drawRejected(state) {
+  const row = (tag, cells) => html("tr", {}, cells.map((cell) => html(tag, {}, cell)));
+  const rows = state.rejected.map((request) => row("td", [request.id, placeName(request), time(request.release), windowText(request)]));
+  byId("rejected").replaceChildren(rows.length
+    ? html("table", {}, row("th", ["Request", "Location", "Came at", "Window"]), rows)
+    : html("p", { class: "muted" }, "None."));
+}
+
+function drawDecision(state, index) {
+  byId("slider").value = index;
+  byId("counter").textContent = `${index} of ${lastStep}`;
+  const request = state.decided;
+  if (!request) return byId("decision").replaceChildren(state.title);
+  const robot = state.routes.findIndex((visits) => visits?.some((visit) => visit.request === request));
+  const others = state.changed.filter(([changed]) => changed !== robot).length;
+  const extra = total(state) - total(data.steps[index - 1]);
+  byId("decision").replaceChildren(
+    html("b", {}, `${time(state.time)} `), html("bdi", {}, requestName(request)),
+    ` (${request.priority} priority, window ${windowText(request)}) `,
+    html("b", {}, robot < 0 ? "is rejected" : `goes to robot ${robot}`),
+    others ? `; ${others} other ${others > 1 ? "routes change" : "route changes"}` : "",
+    `. Cost ${extra < 0 ? "−" : "+"}${money(Math.abs(extra))}.`);
+}
+
+let shown = lastStep, playing = null;
+const robots = [...stateAt(lastStep).routes.keys()];
+const unfolded = new Set(data.requests.length <= MOST_UNFOLDED_AT_FIRST ? robots : []);
+
+function show(index = shown) {
+  shown = Math.min(Math.max(index, 0), lastStep);
+  const state = stateAt(shown);
+  drawFigures(state);
+  drawTimeline(state, unfolded, toggle);
+  drawCost(state);
+  drawRejected(state);
+  if (byId("map")) drawMap(state, unfolded);
+  if (lastStep) drawDecision(state, shown);
+  byId("unfold").textContent = unfolded.size ? "Fold all" : "Show every stop";
+}
+
+function toggle(robot) {
+  if (!unfolded.delete(robot)) unfolded.add(robot);
+  show();
+  byId(`robot-${robot}`).focus({ preventScroll: true });
+}
+
+function play(on) {
+  clearInterval(playing);
+  playing = on ? setInterval(() => (shown < lastStep ? show(shown + 1) : play(false)), PLAY_MILLISECONDS) : null;
+  byId("play").textContent = on ? "Pause" : "Play";
+  if (on && shown === lastStep) show(0);
+}
+
+if (lastStep) {
+  const goTo = (index) => { play(false); show(index); };
+  byId("slider").oninput = (event) => goTo(Number(event.target.value));
+  byId("back").onclick = () => goTo(shown - 1);
+  byId("forward").onclick = () => goTo(shown + 1);
+  byId("play").onclick = () => play(playing === null);
+}
+byId("unfold").onclick = () => {
+  if (unfolded.size) unfolded.clear();
+  else robots.forEach((robot) => unfolded.add(robot));
+  show();
+};
+addEventListener("resize", () => show());
+addEventListener("pointermove", ({ target, clientX, clientY }) => {
+  const tip = byId("tip"), lines = tips.get(target.closest?.("[data-tip]"));
+  tip.hidden = !lines;
+  if (!lines) return;
+  tip.replaceChildren(...lines().map((line) => html("div", {}, line)));
+  tip.style.left = `${Math.max(0, Math.min(clientX + 14, innerWidth - 360))}px`;
+  tip.style.top = `${Math.min(clientY + 18, innerHeight - tip.offsetHeight - 8)}px`;
+});
+show();

@@ -1,0 +1,99 @@
+const TOP = 40, ROW = 20, WINDOW_ROWS = 8, RIGHT = 104;
+
+function visitTip(visit, robot) {
+  const { request } = visit;
+  return [
+    requestName(request),
+    `Robot ${robot} arrives at ${time(visit.arrival)}; window ${windowText(request)}`,
+    `On time ${percent(visit.chance)}; expected lateness ${number(visit.lateness)}`,
+    `Delivers ${number(request.demand)}, with ${number(visit.load)} left`,
+    request.dynamic ? `Came at ${time(request.release)}, ${request.priority} priority` : "Known at the start",
+  ];
+}
+
+function drawTimeline(state, unfolded, toggle) {
+  const width = Math.max(byId("timeline").clientWidth, 720);
+  const left = unfolded.size ? 190 : 96, right = width - (unfolded.size ? RIGHT : 8);
+  const { begin, end, ticks } = data.axis;
+  const x = (at) => left + ((right - left) * (Math.min(Math.max(at, begin), end) - begin)) / (end - begin);
+  const bar = (kind, from, to, middle, height, least = 0) =>
+    svg("rect", { class: kind, x: x(from), y: middle - height / 2, width: Math.max(x(to) - x(from), least), height, rx: 1 });
+  const label = (at, middle, text, attributes = {}) => svg("text", { x: at, y: middle + 4, ...attributes }, text);
+  const ring = (from, to, middle, height) =>
+    svg("rect", { class: "decided", x: x(from) - 4, y: middle - height / 2, width: x(to) - x(from) + 8, height, rx: 4 });
+
+  function drawVisit(visit, robot, middle, windowMiddle, windowHeight, isLast) {
+    const { request, departure, arrival, finish } = visit;
+    const leg = bar("leg", departure, arrival, middle, 3);
+    if (!request) {
+      const mark = !isLast && svg("path", { d: `M${x(arrival)} ${middle - 5}l5 5l-5 5l-5-5z` });
+      return withTip(svg("g", {}, leg, mark), () => [`${isLast ? "Back" : "Reloads"} at ${time(arrival)}`]);
+    }
+    const inOwnRow = windowMiddle === middle, height = inOwnRow ? 12 : 16;
+    const stop = svg("g", { class: "stop" },
+      bar("window", request.earliest, request.latest, windowMiddle, windowHeight, 1),
+      leg,
+      !inOwnRow && bar("", arrival, arrival, windowMiddle, windowHeight, 1.5),
+      bar(`service risk${visit.risk}`, arrival, finish, middle, height, 2),
+      request.dynamic && svg("path", { d: `M${x((arrival + finish) / 2) - 3} ${middle - height / 2 - 5}h6l-3 4z` }),
+      request === state.decided && ring(arrival, finish, middle, height + 8));
+    return withTip(stop, () => visitTip(visit, robot));
+  }
+
+  const lanes = [];
+  let y = TOP;
+  const newLane = (...children) => lanes.push(svg("g", {}, svg("line", { class: "rule", x1: 0, x2: width, y1: y, y2: y }), ...children));
+  const pitch = state.routes.length > 15 ? 2 : 4;
+  state.routes.forEach((visits, robot) => {
+    const open = unfolded.has(robot), middle = y + 20;
+    const name = label(0, middle, `${open ? "▾" : "▸"} Robot ${robot}`, {
+      class: "robot", fill: robotColour(robot), tabindex: 0, role: "button", "aria-expanded": open, id: `robot-${robot}`,
+    });
+    name.onclick = () => toggle(robot);
+    name.onkeydown = (event) => event.key === "Enter" && toggle(robot);
+    let served = 0;
+    const parts = visits.flatMap((visit, stop) => {
+      const isLast = stop === visits.length - 1;
+      if (!open) {
+        const windowMiddle = middle + 13 + pitch * ((visit.request ? served++ : 0) % WINDOW_ROWS);
+        return drawVisit(visit, robot, middle, windowMiddle, pitch - 1, isLast);
+      }
+      const row = middle + ROW * (stop + 1), { request } = visit;
+      return [
+        drawVisit(visit, robot, row, row, 12, isLast),
+        request
+          ? withTip(label(14, row, shortened(requestName(request), 25)), () => visitTip(visit, robot))
+          : label(14, row, isLast ? "back" : "reload", { class: "muted" }),
+        label(width - 54, row, time(visit.arrival), { "text-anchor": "end" }),
+        request && label(width, row, percent(visit.chance), { "text-anchor": "end", class: "muted" }),
+      ];
+    });
+    const titles = open ? [[width - 54, "arrival"], [width, "on time"]] : [];
+    newLane(name, parts, titles.map(([at, text]) => label(at, middle, text, { "text-anchor": "end", class: "muted" })));
+    y += open ? 36 + ROW * visits.length : 38 + pitch * WINDOW_ROWS;
+  });
+
+  if (state.rejected.length) {
+    const marks = state.rejected.map((request, index) => {
+      const row = y + 16 + 8 * (index % 4);
+      const mark = svg("g", { class: "stop" },
+        bar("window", request.earliest, request.latest, row, 3, 1),
+        label(x(request.release), row, "×", { class: "risk2", "text-anchor": "middle", "font-size": 15 }),
+        request === state.decided && ring(request.release, request.release, row, 14));
+      return withTip(mark, () => [requestName(request), `Rejected at ${time(request.release)}; window ${windowText(request)}`]);
+    });
+    newLane(label(0, y + 20, "Rejected", { class: "muted" }), marks);
+    y += 52;
+  }
+
+  const grid = ticks.flatMap(([at, text]) => [
+    svg("line", { class: "rule", x1: x(at), x2: x(at), y1: TOP - 4, y2: y }),
+    [TOP - 14, y + 10].map((row) => label(x(at), row, text, { class: "muted", "text-anchor": "middle" })),
+  ].flat());
+  const now = state.time === undefined ? [] : [
+    svg("line", { class: "now", x1: x(state.time), x2: x(state.time), y1: TOP - 6, y2: y }),
+    label(Math.min(x(state.time), width - 32), 8, `now ${time(state.time)}`, { class: "accent", "text-anchor": "middle" }),
+  ];
+  const height = y + 22;
+  byId("timeline").replaceChildren(svg("svg", { width, height, viewBox: `0 0 ${width} ${height}` }, grid, now, lanes));
+}
