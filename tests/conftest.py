@@ -1,8 +1,12 @@
+import json
 import os
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from wardroute.cli import main
 
 settings.register_profile(
     "seeded",
@@ -22,3 +26,30 @@ def data():
     if not folder:
         pytest.skip("set WARDROUTE_DATA to the benchmark files to run this test")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def examples():
+    return Path(__file__).parent / "examples"
+
+
+class Finished(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a wardroute command in this process."""
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stopped:
+            main([str(argument) for argument in arguments])
+        return Finished(stopped.value.code, *capsys.readouterr())
+
+    return run
