@@ -66,7 +66,7 @@ def pyvrp_plan(instance: Instance, seconds: float, margin: float) -> Plan:
     )
 
 
-def ortools_plan(instance: Instance, seconds: float, margin: float) -> Plan | None:
+def ortools_plan(instance: Instance, seconds: float, margin: float, start: str) -> Plan | None:
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
     requests, limit, robots = instance.requests, _load_limit(instance), 30
@@ -82,8 +82,12 @@ def ortools_plan(instance: Instance, seconds: float, margin: float) -> Plan | No
     model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(travel.tolist()))
     model.SetFixedCostOfAllVehicles(_scaled(instance.parameters.robot_cost))
     horizon = 3 * _scaled(max(request.latest for request in requests))
-    model.AddDimension(model.RegisterTransitMatrix((travel + service[:, None]).tolist()), horizon, horizon, True, "time")
-    model.AddDimension(model.RegisterUnaryTransitVector([0, *demands, *[-limit] * reloads]), limit, limit, True, "load")
+    model.AddDimension(
+        model.RegisterTransitMatrix((travel + service[:, None]).tolist()), horizon, horizon, True, "time"
+    )
+    model.AddDimension(
+        model.RegisterUnaryTransitVector([0, *demands, *[-limit] * reloads]), limit, limit, True, "load"
+    )
     time, load = model.GetDimensionOrDie("time"), model.GetDimensionOrDie("load")
     for node, (request, deadline) in enumerate(zip(requests, _deadlines(instance, margin), strict=True), 1):
         index = manager.NodeToIndex(node)
@@ -94,7 +98,7 @@ def ortools_plan(instance: Instance, seconds: float, margin: float) -> Plan | No
         model.AddDisjunction([manager.NodeToIndex(node)], 0)
 
     settings = pywrapcp.DefaultRoutingSearchParameters()
-    settings.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PARALLEL_CHEAPEST_INSERTION
+    settings.first_solution_strategy = getattr(routing_enums_pb2.FirstSolutionStrategy, start)
     settings.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     settings.time_limit.FromMilliseconds(round(1000 * seconds))
     solution = model.SolveWithParameters(settings)

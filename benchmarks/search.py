@@ -3,6 +3,7 @@
 import math
 import re
 import time
+from functools import partial
 from pathlib import Path
 from statistics import mean
 
@@ -12,7 +13,13 @@ from peers import ortools_plan, pyvrp_plan
 import wardroute
 
 MARGINS = (0, 7, 14)
-PEERS = {"PyVRP": pyvrp_plan, "OR-Tools": ortools_plan}
+RUNNERS = {
+    "PyVRP": pyvrp_plan,
+    # Neither first solution suits all instances, so OR-Tools runs with each.
+    "OR-Tools by arcs": partial(ortools_plan, start="PATH_CHEAPEST_ARC"),
+    "OR-Tools by insertion": partial(ortools_plan, start="LOCAL_CHEAPEST_COST_INSERTION"),
+}
+PEERS = ("PyVRP", "OR-Tools")
 
 
 def checked_cost(instance: wardroute.Instance, plan: wardroute.Plan | None) -> float:
@@ -22,38 +29,54 @@ def checked_cost(instance: wardroute.Instance, plan: wardroute.Plan | None) -> f
 
 def measure(path: Path, solver: str, seconds: float, margin: float, classic: bool) -> float:
     instance = wardroute.load(path, **(CLASSIC if classic else {}))
-    if solver in PEERS:
-        return checked_cost(instance, PEERS[solver](instance, seconds, margin))
+    if solver in RUNNERS:
+        return checked_cost(instance, RUNNERS[solver](instance, seconds, margin))
     return checked_cost(instance, wardroute.solve(instance, time_limit=seconds).plan)
 
 
-def cost(journal: Journal, path: Path, solver: str, seconds: float, margin: float = 0, classic: bool = False) -> float:
+def cost(
+    journal: Journal, path: Path, solver: str, seconds: float, margin: float = 0, classic: bool = False
+) -> float:
     key = f"{solver} {path.stem} {seconds}s margin {margin}{' classic' * classic}"
     return journal.once(key, measure, path, solver, seconds, margin, classic)
 
 
 def best_known() -> dict[str, float]:
-    return {row["instance"]: float(row["cost"]) for row in reference("static-costs") if row["requests"] == "100"}
+    return {
+        row["instance"]: float(row["cost"]) for row in reference("static-costs") if row["requests"] == "100"
+    }
+
+
+def best_of_peer(journal: Journal, path: Path, peer: str) -> float:
+    runners = [runner for runner in RUNNERS if runner.startswith(peer)]
+    return min(cost(journal, path, runner, 10, margin) for runner in runners for margin in MARGINS)
 
 
 def against_peers(data: Path, journal: Journal) -> None:
     rows, savings = [], []
     for name in TWELVE:
         path = data / "solomon" / f"{name}.txt"
-        peers = [min(cost(journal, path, peer, 10, margin) for margin in MARGINS) for peer in PEERS]
+        peers = [best_of_peer(journal, path, peer) for peer in PEERS]
         ours = [cost(journal, path, "search", seconds) for seconds in (1, 10)]
         savings.append([1 - each / min(peers) for each in ours])
-        rows.append([name, *(f"{each:,.0f}" for each in (*peers, *ours)), *(f"{each:.1%}" for each in savings[-1])])
+        rows.append(
+            [name, *(f"{each:,.0f}" for each in (*peers, *ours)), *(f"{each:.1%}" for each in savings[-1])]
+        )
     rows.append(["mean", *[""] * 4, *(f"{mean(column):.1%}" for column in zip(*savings, strict=True))])
     print_table(["instance", *PEERS, "search, 1 s", "search, 10 s", "saving, 1 s", "saving, 10 s"], rows)
 
 
 def against_best_known(data: Path, journal: Journal) -> None:
     ratios = {
-        name: cost(journal, data / "solomon" / f"{name}.txt", "search", 10) / known for name, known in best_known().items()
+        name: cost(journal, data / "solomon" / f"{name}.txt", "search", 10) / known
+        for name, known in best_known().items()
     }
     least, most = min(ratios, key=ratios.get), max(ratios, key=ratios.get)
-    row = [len(ratios), f"{mean(ratios.values()):.4f}", *(f"{ratios[name]:.4f} ({name})" for name in (least, most))]
+    row = [
+        len(ratios),
+        f"{mean(ratios.values()):.4f}",
+        *(f"{ratios[name]:.4f} ({name})" for name in (least, most)),
+    ]
     print_table(["instances", "mean ratio to the reference", "least", "greatest"], [row])
 
 
@@ -68,13 +91,20 @@ def classic_gaps(journal: Journal, optima: dict[Path, float], seconds: float) ->
 
 
 def classic(data: Path, journal: Journal) -> None:
-    optima = {row["instance"]: float(row["distance"]) for row in reference("classic-optima") if row["requests"] == "100"}
+    optima = {
+        row["instance"]: float(row["distance"])
+        for row in reference("classic-optima")
+        if row["requests"] == "100"
+    }
     classic_gaps(journal, {data / "solomon" / f"{name}.txt": optima[name] for name in TWELVE}, 10)
 
 
 def large(data: Path, journal: Journal) -> None:
     paths = sorted((data / "homberger").glob("*.vrp"))
-    known = {path: float(re.findall(r"Cost:? +([\d.]+)", path.with_suffix(".sol").read_text())[0]) for path in paths}
+    known = {
+        path: float(re.findall(r"Cost:? +([\d.]+)", path.with_suffix(".sol").read_text())[0])
+        for path in paths
+    }
     classic_gaps(journal, known, 60)
 
 
@@ -85,16 +115,31 @@ def scaling(data: Path, _: Journal) -> None:
     for paths in (small, sorted((data / "homberger").glob("*.vrp"))):
         each_iteration, overruns = [], []
         for instance in map(wardroute.load, paths):
-            each_iteration.append(wardroute.solve(instance, iterations=iterations).provenance.seconds / iterations)
+            each_iteration.append(
+                wardroute.solve(instance, iterations=iterations).provenance.seconds / iterations
+            )
             began = time.perf_counter()
             wardroute.solve(instance, time_limit=1)
             overruns.append(time.perf_counter() - began - 1)
         worst = max(overruns, key=abs)
-        rows.append([len(instance.requests), f"{1e6 * mean(each_iteration):.1f}", f"{worst:+.1%}", f"{peak_megabytes():.0f}"])
+        rows.append(
+            [
+                len(instance.requests),
+                f"{1e6 * mean(each_iteration):.1f}",
+                f"{worst:+.1%}",
+                f"{peak_megabytes():.0f}",
+            ]
+        )
     print_table(["requests", "microseconds an iteration", "worst miss of a 1 s limit", "peak MB"], rows)
 
 
-PARTS = {"scaling": scaling, "peers": against_peers, "all56": against_best_known, "classic": classic, "large": large}
+PARTS = {
+    "scaling": scaling,
+    "peers": against_peers,
+    "all56": against_best_known,
+    "classic": classic,
+    "large": large,
+}
 
 if __name__ == "__main__":
     parser = parser_for(__doc__)
