@@ -17,6 +17,7 @@ from wardroute.model.stages import static_task
 from wardroute.model.task import Task
 from wardroute.validate.checker.verdict import require_valid
 from wardroute.validate.runs import methods
+from wardroute.validate.runs.proofs import prove
 from wardroute.validate.runs.provenance import provenance_of
 
 # With `certify`, the method's share of a time limit, and the bound's time when there is no limit.
@@ -74,9 +75,7 @@ def solve(
                 budget.within(timer) if time_limit else replace(budget, time_limit=CERTIFY_SECONDS),
                 iterations=None,
             )
-            outcome = conclude(
-                task, outcome.plan, max(outcome.bound, methods.prove(task, "exact", bounding).bound)
-            )
+            outcome = conclude(task, outcome.plan, max(outcome.bound, prove(task, "exact", bounding).bound))
         if outcome.plan is None:
             raise SolverError(f"no plan was found in time; the best bound is {outcome.bound:.2f}")
         result = Result(plan=outcome.plan, cost=evaluate(instance, outcome.plan))
@@ -100,7 +99,7 @@ def _objective_for(method: str | Solver, objective: Objective | None) -> Objecti
 
 def _answer(task: Task, method: str | Solver, budget: Budget, pulp_options: dict[str, Any]) -> Outcome:
     if isinstance(method, str) and method in methods.EXACT_METHODS:
-        return methods.prove(task, method, budget, **pulp_options)
+        return prove(task, method, budget, **pulp_options)
     plan = methods.heuristic_for(method)(task, budget)
     task.verify(plan)
     return conclude(task, plan, 0.0)
