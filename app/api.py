@@ -1,5 +1,7 @@
 """The public names, as `import wardroute` gives them. Later releases keep every one working."""
 
+from wardroute.instances.fetching import fetch
+from wardroute.instances.generate import generate
 from wardroute.instances.loading import load, load_result
 from wardroute.model.budget import Budget
 from wardroute.model.errors import IllegalPlanError, InfeasibleError, InputError, SolverError, WardrouteError
@@ -12,6 +14,7 @@ from wardroute.model.result import Result
 from wardroute.model.solver import Policy, Solver
 from wardroute.model.task import Task
 from wardroute.validate.checker.verdict import check
+from wardroute.validate.reports.export import save
 from wardroute.validate.runs.dispatcher import Dispatcher
 from wardroute.validate.runs.provenance import version
 from wardroute.validate.runs.static import solve
@@ -39,9 +42,12 @@ __all__ = [
     "WardrouteError",
     "check",
     "evaluate",
+    "fetch",
+    "generate",
     "load",
     "load_result",
     "run",
+    "save",
     "schedule",
     "solve",
 ]

@@ -51,11 +51,11 @@ def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
         return content
 
 
-def read_text(path: PathLike, limit: int = MAX_FILE_BYTES) -> str:
-    """A file's text, from any of the usual encodings, with every line end as a line feed."""
+def read_text(path: PathLike, limit: int = MAX_FILE_BYTES, code_page: str | None = None) -> str:
+    """A file's text with every line end as a line feed. `code_page` is for a file that is not Unicode."""
     content = read_bytes(path, limit)
     with located(path):
-        text = _decoded(content, path)
+        text = _decoded(content, path, code_page)
         del content
         if "\0" in text:
             raise InputError("this is not a text file")
@@ -67,7 +67,7 @@ def read_text(path: PathLike, limit: int = MAX_FILE_BYTES) -> str:
     return text.rstrip("\x1a")  # The end-of-file mark of old Windows programs.
 
 
-def _decoded(content: bytes, path: PathLike) -> str:
+def _decoded(content: bytes, path: PathLike, code_page: str | None) -> str:
     encoding = next((name for marks, name in _MARKS if content.startswith(marks)), None)
     if encoding is None and b"\0" in content[:200]:
         encoding = "utf-16-le" if content[1:200:2].count(0) >= content[:200:2].count(0) else "utf-16-be"
@@ -77,6 +77,13 @@ def _decoded(content: bytes, path: PathLike) -> str:
         if encoding or b"\0" in content:
             raise InputError("this is not a text file, or it is damaged or cut off") from None
         position = error.start
+    if code_page is not None:
+        try:
+            return content.decode(code_page)
+        except LookupError:
+            raise InputError(f"unknown encoding {quoted(code_page)}; try one such as cp1250") from None
+        except ValueError:
+            raise InputError(f"this is neither UTF-8 nor {code_page}") from None
     # Nothing in a file tells its code page. Only names can come out wrong, so one is shown.
     code_page = locale.getencoding() if sys.platform == "win32" else "cp1252"
     try:
@@ -84,7 +91,10 @@ def _decoded(content: bytes, path: PathLike) -> str:
     except UnicodeDecodeError:
         text = content.decode(code_page := "latin-1")
     sample = quoted(text[max(0, position - 12) : position + 12])
-    warn(f"{path}: not UTF-8, so read as {code_page}; if {sample} looks wrong, save the file as UTF-8")
+    warn(
+        f"{path}: not UTF-8, so read as {code_page}; if {sample} looks wrong, save the file as UTF-8 "
+        "or name its code page with --encoding"
+    )
     return text
 
 
@@ -162,6 +172,8 @@ def write_whole(path: PathLike, content: str | bytes) -> None:
             Path(path).write_bytes(data)
             return
         target = Path(os.path.realpath(path))
+        if target.exists() and not os.access(target, os.W_OK):  # Renaming would get round it.
+            raise PermissionError("the file is read-only")
         target.parent.mkdir(parents=True, exist_ok=True)
         partial = target.with_name(f".wardroute-{secrets.token_hex(6)}.partial")
         try:

@@ -68,8 +68,8 @@ def write_instance(instance: Instance, path: PathLike) -> None:
 def parse_instance_json(text: str, source: str) -> Instance:
     with located(source):
         # Counted in the text, because parsing a file that is far too large is itself the harm.
-        require_within(text.count('"demand":'), MAX_REQUESTS, "requests")
-        require_within(text.count('"id":'), MAX_REQUESTS + MAX_LOCATIONS, "requests and locations")
+        require_within(text.count('"demand"'), MAX_REQUESTS, "requests")
+        require_within(text.count('"id"'), MAX_REQUESTS + MAX_LOCATIONS, "requests and locations")
         document = parse_json(text)
     return instance_from_document(document, source)
 

@@ -20,6 +20,7 @@ from wardroute.instances.sol import parse_sol
 from wardroute.instances.solomon import parse_solomon
 from wardroute.instances.tables.csv_files import csv_tables
 from wardroute.instances.tables.day import known_depot, open_tables, read_day
+from wardroute.instances.tables.table import Table
 from wardroute.instances.tables.times import parse_time
 from wardroute.instances.tables.workbooks import is_workbook
 from wardroute.instances.vrplib import parse_vrplib
@@ -45,17 +46,19 @@ def load(
     travel: Any = None,
     depot: str | None = None,
     capacity: float | None = None,
+    encoding: str | None = None,
     **parameters: Any,
 ) -> Instance:
     """Read an instance from a file, a bundled or fetched name, a pandas DataFrame or an Instance.
 
-    A table of requests needs `travel` (a file or a DataFrame), `depot` and `capacity`. `first` keeps
-    the first requests, and `rounding` is "none", "dimacs" (one decimal, cut) or "round". `dynamism`
-    percent of the requests are then released during the day, drawn from `seed`, and `low_share` of
-    those get low priority. Any other keyword, such as `robot_cost`, overrides the file's parameter.
+    A table of requests needs `travel` (a file or a DataFrame), `depot` and `capacity`. `encoding` is the
+    code page of files that are not Unicode. `first` keeps the first requests, and `rounding` is "none",
+    "dimacs" (one decimal, cut) or "round". `dynamism` percent of the requests are then released during
+    the day, drawn from `seed`, and `low_share` of those get low priority. Any other keyword, such as
+    `robot_cost`, overrides the file's parameter.
     """
-    instance, lacks_priorities = _read(source, travel, depot, capacity)
-    shaped_by = dict(instance.derivation)
+    instance, lacks_priorities = _read(source, travel, depot, capacity, encoding)
+    shaped_by = dict(instance.derivation) | ({"encoding": encoding} if encoding else {})
     if depot is not None:
         depot = shaped_by["depot"] = known_depot(depot, [location.id for location in instance.locations])
     if capacity is not None:
@@ -100,16 +103,23 @@ def load(
     return instance
 
 
-def _read(source: Any, travel: Any, depot: str | None, capacity: float | None) -> tuple[Instance, bool]:
+def _read(
+    source: Any, travel: Any, depot: str | None, capacity: float | None, encoding: str | None
+) -> tuple[Instance, bool]:
     """The instance, and whether its format has no place for priorities."""
+
+    def day(tables: list[Table], name: str) -> tuple[Instance, bool]:
+        times = None if travel is None else open_tables(travel, "travel", encoding)
+        return read_day(tables, name, times, depot, capacity), False
+
     if isinstance(source, Instance):
         instance, parse = source, None
     elif not isinstance(source, str | os.PathLike):
-        return read_day(open_tables(source, "requests"), "requests", travel, depot, capacity), False
+        return day(open_tables(source, "requests", encoding), "requests")
     elif is_workbook(path := find_instance(source)):
-        return read_day(open_tables(path, "requests"), path.stem, travel, depot, capacity), False
-    elif (parse := _parser(text := read_text(path), path)) is None:
-        return read_day(csv_tables(text, str(path)), path.stem, travel, depot, capacity), False
+        return day(open_tables(path, "requests", encoding), path.stem)
+    elif (parse := _parser(text := read_text(path, code_page=encoding), path)) is None:
+        return day(csv_tables(text, str(path)), path.stem)
     else:
         instance = parse(text, str(path))
     if travel is not None:

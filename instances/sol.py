@@ -2,6 +2,7 @@
 
 0 inside a route is a reload. What the format has no place for goes on lines of our own, which other
 readers take for remarks: `Rejected`, `Holds #k`, and `Ids` when the requests' ids are not numbers.
+`Cost` is not read: each solver states it in its own terms, usually a rounded distance.
 """
 
 import json
@@ -53,14 +54,10 @@ def parse_sol(text: str, source: str) -> Result:
         routes, entries = _entries(text)
         if not routes and "cost" not in entries:
             raise InputError("this is neither a JSON result nor a .sol file: no line begins with 'Route #1:'")
-        ids = total = None
+        ids = None
         if "ids" in entries:
             with located(entries["ids"][0]):
                 ids = [identifier(name, "an id") for name in as_list(parse_json(entries["ids"][1]), "Ids")]
-        if "cost" in entries:
-            with located(f"{entries['cost'][0]}: Cost"):
-                stated = entries["cost"][1]
-                total = parse_number(stated, "." if "," not in stated else None)
         read = []
         for label, place, body in routes:
             stops = _stops(place, body, ids)
@@ -72,7 +69,7 @@ def parse_sol(text: str, source: str) -> Result:
             if key.startswith("holds"):
                 raise InputError(f"{place}: these holds belong to no route")
         rejected = [name for name in _stops(*entries.get("rejected", ("", "")), ids) if name]
-        return Result(plan=Plan(read, rejected), stated_total=total)
+        return Result(plan=Plan(read, rejected))
 
 
 def _entries(text: str) -> tuple[list[tuple[str, str, str]], dict[str, tuple[str, str]]]:

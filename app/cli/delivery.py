@@ -1,5 +1,6 @@
 """Where a command's result goes: to the terminal, and to the files that `--out` names."""
 
+import shlex
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -26,8 +27,21 @@ def write_outputs(instance: Instance, result: Result, outputs: Sequence[Path] | 
     for path in outputs or ():
         from wardroute.validate.reports.export import save
 
-        save(instance, result, path)
+        save(path, instance, result)
         print_note(f"Wrote {path}")
+
+
+def write_instance(instance: Instance, path: Path) -> None:
+    """Write an instance, and say which command plans it: tables do not hold everything."""
+    from wardroute.validate.reports.export import save
+    from wardroute.validate.reports.instance_tables import options_for_tables, travel_path
+
+    save(path, instance)
+    words = ["wardroute", "run", str(path)]
+    for name, value in () if path.suffix.lower() == ".json" else options_for_tables(instance, path).items():
+        words += [f"--{name.replace('_', '-')}", str(value)]
+    written = " and ".join(str(file) for file in (path, travel_path(path)) if file)
+    print_note(f"Wrote {written}. To plan the day:\n  {shlex.join(words)}")
 
 
 def deliver(instance: Instance, result: Result, outputs: Sequence[Path] | None, as_json: bool) -> None:

@@ -22,19 +22,21 @@ from wardroute.model.request import Location
 _SQUARE = "a square table with the locations' names in its first row and its first column"
 
 
-def open_tables(source: Any, role: str) -> list[Table]:
+def open_tables(source: Any, role: str, code_page: str | None) -> list[Table]:
     if not isinstance(source, str | os.PathLike):
         return [frame_table(source, role)]
-    return workbook_tables(source) if is_workbook(source) else csv_tables(read_text(source), str(source))
+    if is_workbook(source):
+        return workbook_tables(source)
+    return csv_tables(read_text(source, code_page=code_page), str(source))
 
 
 def read_day(
-    tables: list[Table], name: str, travel: Any, depot: str | None, capacity: float | None
+    tables: list[Table], name: str, travel: list[Table] | None, depot: str | None, capacity: float | None
 ) -> Instance:
     """Without `travel`, the travel times are looked for on the workbook's other sheets."""
     problems = Problems()
     requests = RequestTable(*find_requests(tables), problems)
-    candidates = tables if travel is None else open_tables(travel, "travel")
+    candidates = travel or tables
     found = find_travel(
         [table for table in candidates if table is not requests.table and not _has_requests(table)]
     )

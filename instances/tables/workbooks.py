@@ -30,6 +30,7 @@ from wardroute.model.errors import InputError
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SAVE_AGAIN = "save it as .xlsx without a password, or as CSV"
 _LAST_EXCEL_ROW = 1_048_576
+_PROLOGUE = 4096
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 _UNSAVED = Unreadable(
     "the formula has no saved value; open the workbook in a spreadsheet program and save it"
@@ -102,6 +103,10 @@ def _inspect(content: bytes) -> bool:
         require_within(unpacked / len(content), MAX_UNPACKING_RATIO, "times its size when unpacked")
     sheets = [name for name in archive.namelist() if re.search(r"worksheets/[^/]+\.xml$", name)]
     require_within(len(sheets), MAX_SHEETS, "sheets")
+    for name in archive.namelist():
+        with archive.open(name) as part:
+            if b"<!DOCTYPE" in part.read(_PROLOGUE).replace(b"\0", b"") and name.endswith((".xml", ".rels")):
+                raise InputError(f"{quoted(name)} defines XML entities, which can unpack to any size")
     has_formulas = False
     for name in sheets:
         rows = 0

@@ -1,5 +1,6 @@
 """Writing a result, or an instance, in the format that the file's extension names."""
 
+import os
 from pathlib import Path
 
 from wardroute.instances.documents import laid_out
@@ -29,14 +30,15 @@ def require_known_format(path: PathLike, formats: tuple[str, ...] = RESULT_FORMA
     return extension
 
 
-def save(instance: Instance, result: Result | Plan | None, path: PathLike) -> None:
+def save(path: PathLike, instance: Instance, result: Result | Plan | None = None) -> None:
     """Write a result or a plan: .json, .sol, a .csv or .xlsx schedule, a .png, .svg or .pdf figure, or .html.
 
-    With None for the result, write the instance itself: .json, or tables as .xlsx or .csv. A file that an
+    Without a result, write the instance itself: .json, or tables as .xlsx or .csv. A file that an
     instance was loaded from is never overwritten.
     """
-    if not isinstance(instance, Instance) or not isinstance(result, Result | Plan | None):
-        raise InputError("save takes an Instance, then a Result, a Plan or None, then a path")
+    kinds = ((path, str | os.PathLike), (instance, Instance), (result, Result | Plan | None))
+    if not all(isinstance(value, kind) for value, kind in kinds):
+        raise InputError("save takes a path, an Instance, and then a Result or a Plan if there is one")
     extension = require_known_format(path, INSTANCE_FORMATS if result is None else RESULT_FORMATS)
     refuse_overwriting(path)
     if result is None:

@@ -1,17 +1,32 @@
 """An instance as the two tables that a planner edits."""
 
+from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from wardroute.instances.files import write_whole
-from wardroute.instances.instance_json import REQUEST_FIELDS
+from wardroute.instances.instance_json import REQUEST_FIELDS, short_number
+from wardroute.instances.tables.times import DAY, clock_text
 from wardroute.model.errors import InputError
 from wardroute.model.instance import Instance
+from wardroute.model.parameters import Parameters
 from wardroute.validate.reports.spreadsheets import Rows, csv_text, time_cell, workbook_bytes
 
 
 def travel_path(path: Path) -> Path | None:
     """Where the travel times go when the requests' file cannot hold them."""
     return path.with_stem(f"{path.stem}-travel") if path.suffix.lower() == ".csv" else None
+
+
+def options_for_tables(instance: Instance, path: Path) -> dict[str, Any]:
+    """What the tables have no place for, as the keywords with which `load` reads them back."""
+    defaults = asdict(Parameters())
+    options = {"travel": travel_path(path), "depot": instance.depot, "capacity": instance.capacity}
+    options |= {name: value for name, value in asdict(instance.parameters).items() if value != defaults[name]}
+    start = instance.parameters.start
+    if instance.clock_times and 0 < start < DAY and start.is_integer():
+        options["start"] = clock_text(start)
+    return {name: short_number(value) for name, value in options.items() if value is not None}
 
 
 def write_tables(instance: Instance, path: Path) -> None:

@@ -11,19 +11,9 @@ from wardroute.validate.reports.captions import origin
 from wardroute.validate.reports.spreadsheets import Rows, time_cell
 
 COLUMNS = (
-    *(
-        "robot",
-        "stop",
-        "event",
-        "request",
-        "location",
-        "departure",
-        "arrival",
-        "finish",
-        "earliest",
-        "latest",
-    ),
-    *("release", "priority", "demand", "load_left", "chance_on_time", "expected_lateness"),
+    *("robot", "stop", "event", "request", "location", "departure", "arrival", "finish"),
+    *("earliest", "latest", "release", "priority", "demand", "load_left"),
+    *("chance_on_time", "expected_lateness"),
 )
 _DECIMALS = 4
 

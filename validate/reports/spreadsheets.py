@@ -25,15 +25,21 @@ def time_cell(instance: Instance, minutes: float) -> timedelta | float:
 
 
 def csv_text(rows: Rows) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
+    text, seconds = io.StringIO(), _needs_seconds(rows)
+    csv.writer(text, lineterminator="\n").writerows(
+        [_csv_cell(cell, seconds) for cell in row] for row in rows
+    )
     content = text.getvalue()
     return content if content.isascii() else f"\ufeff{content}"  # Without the mark Excel garbles UTF-8.
 
 
-def _csv_cell(cell: Any) -> Any:
+def _needs_seconds(rows: Rows) -> bool:
+    return any(isinstance(cell, timedelta) and cell.seconds % 60 for row in rows for cell in row)
+
+
+def _csv_cell(cell: Any, seconds: bool) -> Any:
     if isinstance(cell, timedelta):
-        return clock_text(cell.total_seconds() / 60, seconds=True)
+        return clock_text(cell.total_seconds() / 60, seconds=seconds)
     return for_csv(cell) if isinstance(cell, str) else short_number(cell)
 
 
@@ -65,7 +71,7 @@ def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
             texts = (row[column] for row in rows[:200] if isinstance(row[column], str))
             width = min(_WIDEST_COLUMN, max([8, *map(len, texts)]) + 2)
             sheet.column_dimensions[get_column_letter(column + 1)].width = width
-        seconds = any(isinstance(cell, timedelta) and cell.seconds % 60 for row in rows for cell in row)
+        seconds = _needs_seconds(rows)
         for index, row in enumerate(rows):
             sheet.append([styled(sheet, value, index == 0, seconds) for value in row])
     content = io.BytesIO()

@@ -1,0 +1,57 @@
+"""`wardroute generate`."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wardroute.cli import options as flags
+from wardroute.cli.console import print_json
+from wardroute.model.errors import InputError
+
+Kind = Annotated[
+    str,
+    typer.Argument(
+        metavar="[KIND or INSTANCE]",
+        help="hospital; C1, C2, R1, R2, RC1 or RC2, in the manner of Solomon's classes; or any instance.",
+    ),
+]
+
+
+@flags.with_instance_options
+def command(
+    options: flags.InstanceOptions,
+    kind: Kind = "hospital",
+    size: Annotated[int | None, typer.Option(help="The number of requests. Default 100.")] = None,
+    floors: Annotated[int | None, typer.Option(help="Of a hospital. By default it suits the size.")] = None,
+    wards: Annotated[int | None, typer.Option(help="Of a hospital. Default: one to four requests.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="A .json file, or tables as .xlsx or .csv. Default: print the JSON.")
+    ] = None,
+    as_json: flags.Json = False,
+    seed: flags.Seed = 0,
+) -> None:
+    """Make a hospital day or a Solomon-like instance, draw a day from an instance, or convert one."""
+    from wardroute.cli.delivery import write_instance
+    from wardroute.instances.generate import generate, is_kind
+    from wardroute.instances.instance_json import instance_document
+    from wardroute.instances.loading import load
+
+    shape = {"size": size, "floors": floors, "wards": wards}
+    shape = {name: value for name, value in shape.items() if value is not None}
+    if is_kind(kind) and not os.path.isfile(kind):
+        given = options.given()
+        drawing = {name: given.pop(name) for name in ("dynamism", "low_share") if name in given}
+        instance = load(generate(kind, seed=seed, **shape, **drawing), **given)
+    elif shape:
+        raise InputError(
+            f"--{next(iter(shape))} goes with the kinds hospital, C1, C2, R1, R2, RC1 and RC2, and {kind} is "
+            "none of them; --first N keeps a part of an instance"
+        )
+    else:
+        instance = options.load(kind, seed)
+    if out is not None:
+        write_instance(instance, out)
+    if out is None or as_json:
+        print_json(instance_document(instance))
