@@ -19,6 +19,7 @@ from wardroute.validate.runs.dispatcher import Dispatcher
 from wardroute.validate.runs.provenance import version
 from wardroute.validate.runs.static import solve
 from wardroute.validate.runs.whole_day import run
+from wardroute.validate.simulation.days import simulate
 
 __version__ = version()
 
@@ -49,5 +50,6 @@ __all__ = [
     "run",
     "save",
     "schedule",
+    "simulate",
     "solve",
 ]

@@ -1,0 +1,1 @@
+"""A plan's day under sampled travel and service times."""

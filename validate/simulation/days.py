@@ -1,0 +1,102 @@
+"""`simulate`: what a plan costs on sampled days, beside what the formula predicts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from wardroute.model.errors import InputError
+from wardroute.model.evaluate import Cost, evaluate, schedule
+from wardroute.model.fields import whole_number
+from wardroute.model.instance import Instance
+from wardroute.model.plan import Plan
+from wardroute.model.result import Result
+from wardroute.model.timing import TIME_TOLERANCE
+from wardroute.validate.checker.verdict import require_valid
+from wardroute.validate.simulation.intervals import Estimate, estimate
+from wardroute.validate.simulation.sampling import DISTRIBUTIONS, Luck, Samples, arrivals
+
+QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
+MAX_SAMPLES = 10_000_000
+
+
+class Punctuality(NamedTuple):
+    """One served request: its sampled figures, and the formula's."""
+
+    robot: int
+    chance_on_time: float
+    predicted_chance_on_time: float
+    lateness: float
+    predicted_lateness: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulation:
+    """Money throughout, but for `requests`. Intervals are 95% ones, for the sampling error alone."""
+
+    cost: Estimate
+    lateness_cost: Estimate
+    predicted: Cost
+    quantiles: Mapping[float, float]
+    requests: Mapping[str, Punctuality] = field(repr=False)
+    costs: Samples = field(repr=False, compare=False)
+    """The total of each sampled day."""
+    luck: Luck = field(repr=False)
+
+    def minus(self, other: "Simulation") -> Estimate:
+        """This plan's cost less the other's, paired day by day."""
+        if not isinstance(other, Simulation) or other.luck != self.luck:
+            raise InputError("only simulations with the same seed, samples and distribution can be paired")
+        return estimate(self.costs - other.costs)
+
+
+def luck_for(seed: int, samples: int, distribution: str) -> Luck:
+    if distribution not in DISTRIBUTIONS:
+        raise InputError(f"the distribution is {' or '.join(DISTRIBUTIONS)}, not {distribution!r}")
+    if whole_number(samples, "samples", least=2) > MAX_SAMPLES:
+        raise InputError(f"samples must be at most {MAX_SAMPLES:,}, not {samples}")
+    return Luck(whole_number(seed, "the seed", least=0), int(samples), distribution)
+
+
+def simulate(
+    instance: Instance,
+    plan: Plan | Result,
+    *,
+    samples: int = 10_000,
+    distribution: str = "normal",
+    seed: int = 0,
+) -> Simulation:
+    """Carry out a plan, or the day that `run` returned, under sampled travel and service times.
+
+    `distribution` is "normal" or "lognormal", with the instance's means and variances. Plans that are
+    simulated with one seed meet the same random numbers, and `Simulation.minus` compares them.
+    """
+    if not isinstance(instance, Instance) or not isinstance(plan, Plan | Result):
+        raise InputError("simulate takes an Instance, then a Plan or a Result; load and load_result read files")
+    luck = luck_for(seed, samples, distribution)
+    plan = plan.plan if isinstance(plan, Result) else plan
+    require_valid(instance, Result(plan=plan))
+
+    lateness, requests = np.zeros(luck.samples), {}
+    for robot, route in enumerate(plan.routes):
+        formula = {visit.request: visit for visit in schedule(instance, route)}
+        for request, arrival in arrivals(instance, route, luck):
+            late = np.maximum(arrival - request.latest, 0.0)
+            lateness += late
+            visit, on_time = formula[request.id], float(np.mean(late <= TIME_TOLERANCE))
+            requests[request.id] = Punctuality(
+                robot, on_time, visit.chance_on_time, float(late.mean()), visit.lateness
+            )
+    predicted = evaluate(instance, plan)
+    lateness *= instance.parameters.lateness_cost
+    costs = predicted.travel + lateness + predicted.robots + predicted.rejections
+    return Simulation(
+        cost=estimate(costs),
+        lateness_cost=estimate(lateness),
+        predicted=predicted,
+        quantiles=dict(zip(QUANTILES, np.quantile(costs, QUANTILES).tolist(), strict=True)),
+        requests=requests,
+        costs=costs,
+        luck=luck,
+    )

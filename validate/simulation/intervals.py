@@ -1,0 +1,29 @@
+"""A mean with its confidence interval."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+CONFIDENCE = 0.95
+
+
+class Estimate(NamedTuple):
+    """`low` and `high` are the ends of a confidence interval for `mean`."""
+
+    mean: float
+    low: float
+    high: float
+
+
+def estimate(values: ArrayLike, confidence: float = CONFIDENCE) -> Estimate:
+    """Student's interval for the mean of at least two independent values."""
+    from scipy.special import stdtrit
+
+    sample = np.asarray(values, dtype=np.float64)
+    shifted = sample - sample[0]  # Equal values then give their own value and a width of exactly 0.
+    mean = float(sample[0] + shifted.mean())
+    error = shifted.std(ddof=1) / math.sqrt(len(sample))
+    reach = float(stdtrit(len(sample) - 1, (1 + confidence) / 2) * error)
+    return Estimate(mean, mean - reach, mean + reach)
