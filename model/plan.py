@@ -43,6 +43,10 @@ class Plan:
     @staticmethod
     def from_ids(routes: Iterable[Iterable[str | None]], rejected: Sequence[str] = ()) -> "Plan":
         """Routes as request ids, with None for a reload. The depot at either end may be left out."""
+        routes = list(routes)
+        for route in routes:
+            if isinstance(route, str):
+                raise InputError(f"a route is a list of ids, not the text {route!r}")
         return Plan([(DEPOT, *map(Stop, tidy_tail(None, route))) for route in routes], rejected)
 
     @property

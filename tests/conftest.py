@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,6 +32,14 @@ def data():
 @pytest.fixture(scope="session")
 def examples():
     return Path(__file__).parent / "examples"
+
+
+@pytest.fixture
+def ctrl_c():
+    """A function that presses Ctrl-C. A shell's background job would ignore the signal without this."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield lambda *_: signal.raise_signal(signal.SIGINT)
+    signal.signal(signal.SIGINT, before)
 
 
 class Finished(NamedTuple):

@@ -71,11 +71,7 @@ def solve(
         share = SHARE_BEFORE_CERTIFYING if certifying else 1.0
         outcome = _answer(task, method, budget.within(timer, share), pulp_options)
         if certifying and outcome.status != "optimal":
-            bounding = replace(
-                budget.within(timer) if time_limit else replace(budget, time_limit=CERTIFY_SECONDS),
-                iterations=None,
-            )
-            outcome = conclude(task, outcome.plan, max(outcome.bound, prove(task, "exact", bounding).bound))
+            outcome = _certified(task, outcome, budget.within(timer))
         if outcome.plan is None:
             raise SolverError(f"no plan was found in time; the best bound is {outcome.bound:.2f}")
         result = Result(plan=outcome.plan, cost=evaluate(instance, outcome.plan))
@@ -101,5 +97,12 @@ def _answer(task: Task, method: str | Solver, budget: Budget, pulp_options: dict
     if isinstance(method, str) and method in methods.EXACT_METHODS:
         return prove(task, method, budget, **pulp_options)
     plan = methods.heuristic_for(method)(task, budget)
-    task.verify(plan)
+    task.verify(plan)  # To `conclude`, None would mean that time ran out.
     return conclude(task, plan, 0.0)
+
+
+def _certified(task: Task, outcome: Outcome, budget: Budget) -> Outcome:
+    """The same plan, even if branch-and-price meets a better one, with the better of the two bounds."""
+    budget = replace(budget, iterations=None, time_limit=budget.time_limit or CERTIFY_SECONDS)
+    proof = prove(task, "exact", budget, known=[outcome.plan] if outcome.plan else [])
+    return conclude(task, outcome.plan, max(outcome.bound, proof.bound))
