@@ -32,6 +32,7 @@ def command(
     from wardroute.cli.delivery import vet_outputs, write_outputs
     from wardroute.cli.recorded import instance_for
     from wardroute.instances.loading import load_result
+    from wardroute.instances.sol_cost import cost_remark
     from wardroute.validate.checker.verdict import check
 
     result = load_result(plan)
@@ -41,13 +42,13 @@ def command(
         print_note("Its stated costs and bound belong to those parameters, so they are not compared.")
         unstated = dict.fromkeys(("cost", "stated_total", "prior_cost", "status", "objective", "bound"))
         result = replace(result, **unstated)
-    if plan.suffix == ".sol":
-        result = replace(result, stated_total=None)
     verdict = check(instance, result)
     if as_json:
         print_json(_document(result, verdict))
     else:
         _show(instance, result, verdict)
+    if verdict.cost and (remark := cost_remark(plan, instance, result.plan)):
+        print_note(remark)
     if not verdict.valid:
         raise typer.Exit(1)
     write_outputs(instance, result, out)

@@ -108,10 +108,8 @@ def _service(instance: Instance, result: Result) -> list[str]:
             instance.dynamic_requests
         )
     limit = "no limit" if result.max_robots is None else f"a limit of {result.max_robots}"
-    prior_cost = evaluate(instance, result.prior).total
-    lines = [
-        f"The static plan cost {prior_cost:,.2f} with {len(result.prior.routes)} robot(s); the day had {limit}."
-    ]
+    prior_cost, robots = evaluate(instance, result.prior).total, len(result.prior.routes)
+    lines = [f"The static plan cost {prior_cost:,.2f} with {robots} robot(s); the day had {limit}."]
     dynamic, low = service_rates(instance, result.plan)
     if dynamic is not None:
         of_low = "" if low is None else f", {low:.0%} of the low-priority ones"

@@ -23,6 +23,8 @@ budget_flag, _shaping, _parameter = (
     _flag("Parameters (override the file)"),
 )
 
+SITE_OPTIONS = ("travel", "depot", "capacity", "encoding")
+
 Source = Annotated[
     str,
     typer.Argument(metavar="INSTANCE", help="A file, a fetched name, or a bundled one: demo, demo-small."),
@@ -31,10 +33,12 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and 
 Out = Annotated[
     list[Path] | None,
     typer.Option(
-        help="Also write a .json, .sol, .csv, .xlsx, .png, .svg, .pdf or .html file. May be repeated."
+        metavar="FILE",
+        help="Also write a .json, .sol, .csv, .xlsx, .png, .svg, .pdf or .html file. May be repeated.",
     ),
 ]
-Method = Annotated[str, typer.Option(help="Stage 1: search, tabu, greedy, milp, milp-paper, cpsat or exact.")]
+METHOD_NAMES = "search, tabu, greedy, milp, milp-paper, cpsat or exact"
+Method = Annotated[str, typer.Option(help=f"Stage 1: {METHOD_NAMES}.")]
 Seed = Annotated[int, budget_flag("Seeds every random choice. Default 0.")]
 Iterations = Annotated[
     int | None, budget_flag("Iterations of the search. The same seed then gives the same plan.")
@@ -60,6 +64,9 @@ class InstanceOptions:
     travel: Annotated[Path | None, _shaping("Travel times for a table of requests.", metavar="FILE")] = None
     depot: Annotated[str | None, _shaping("The location where robots load.", metavar="NAME")] = None
     capacity: Annotated[float | None, _shaping("What a robot carries.", metavar="Q")] = None
+    encoding: Annotated[
+        str | None, _shaping("Code page of files that are not Unicode, such as cp1250.", metavar="NAME")
+    ] = None
 
     rejection_cost: Annotated[float | None, _parameter("Per rejected request. Default 1000.")] = None
     travel_cost: Annotated[float | None, _parameter("Per unit of mean travel time. Default 1.")] = None
@@ -78,6 +85,10 @@ class InstanceOptions:
 
     def given(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value is not None}
+
+    def site(self) -> dict[str, Any]:
+        """The given flags that it takes to read a table at all."""
+        return {name: value for name, value in self.given().items() if name in SITE_OPTIONS}
 
     def load(self, source: str, seed: int = 0) -> "Instance":
         from wardroute.instances.loading import load

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from wardroute.cli.console import print_note
-from wardroute.cli.options import InstanceOptions
+from wardroute.cli.options import SITE_OPTIONS, InstanceOptions
 from wardroute.instances.loading import load
 from wardroute.model.instance import Instance
 from wardroute.model.parameters import Parameters
@@ -16,18 +16,14 @@ def instance_for(result: Result, source: str, options: InstanceOptions, seed: in
     record = result.provenance
     if record is None:
         return load(source, **given)
-    site = {name: given[name] for name in ("travel", "depot", "capacity") if name in given}
-    site = {
-        name: record.derivation[name] for name in ("depot", "capacity") if name in record.derivation
-    } | site
+    # A result names no file to open, so the travel table comes from the flag alone.
+    made_with = {name: value for name, value in record.derivation.items() if name != "travel"}
+    site = {name: value for name, value in made_with.items() if name in SITE_OPTIONS} | options.site()
     plain = load(source, **site)
     default, own, recorded = asdict(Parameters()), asdict(plain.parameters), asdict(record.parameters)
     taken = {name: value for name, value in recorded.items() if own[name] == default[name] != value}
     if plain.fingerprint() != record.instance_hash:  # Else the file is the derived instance already.
-        known = (*vars(options), "seed")
-        taken |= {
-            name: value for name, value in record.derivation.items() if name in known and name != "travel"
-        }
+        taken |= {name: value for name, value in made_with.items() if name in (*vars(options), "seed")}
     taken = {name: value for name, value in taken.items() if name not in given}
     if taken:
         as_flags = (f"--{name.replace('_', '-')} {value}" for name, value in taken.items())

@@ -19,7 +19,9 @@ Deadline = Annotated[float | None, flags.budget_flag("Time for each decision.", 
 def command(
     source: flags.Source,
     options: flags.InstanceOptions,
-    method: Annotated[str | None, typer.Option(help="Stage 1, as in solve. Default search.")] = None,
+    method: Annotated[
+        str | None, typer.Option(help=f"Stage 1: {flags.METHOD_NAMES}. Default search.")
+    ] = None,
     prior: Annotated[
         Path | None, typer.Option(metavar="PLAN", help="A static plan, in place of --method.")
     ] = None,
@@ -48,7 +50,6 @@ def command(
         raise InputError("give --method or --prior, not both")
     instance = options.load(source, seed)
     vet_outputs(out, source, [options.travel, prior, *(past_day or ())])
-    site = {name: value for name, value in options.given().items() if name in ("travel", "depot", "capacity")}
     with located("--day-end"):
         end = None if day_end is None else parse_time(day_end)
     with progress_bar() as progress:
@@ -64,7 +65,7 @@ def command(
             decision_iterations=decision_iterations,
             deadline=deadline,
             day_end=end,
-            past_days=[load(day, **site).requests for day in past_day or ()],
+            past_days=[load(day, **options.site()).requests for day in past_day or ()],
             progress=progress,
         )
     deliver(instance, result, out, as_json)

@@ -21,7 +21,9 @@ def command(
     solver: Annotated[
         str | None, typer.Option(help="For milp and milp-paper: cbc (default) or highs.")
     ] = None,
-    write_model: Annotated[Path | None, typer.Option(help="Write the MILP as a .lp or .mps file.")] = None,
+    write_model: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the MILP as a .lp or .mps file.")
+    ] = None,
     out: flags.Out = None,
     as_json: flags.Json = False,
     seed: flags.Seed = 0,
