@@ -10,7 +10,7 @@ import shutil
 import sys
 import tomllib
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ from wardroute.instances.limits import (
     MAX_FILE_BYTES,
     MAX_NESTING,
     MAX_SETTINGS_BYTES,
+    LimitError,
     require_within,
 )
 from wardroute.instances.problems import located, quoted, warn
@@ -35,7 +36,7 @@ _MARKS = (
 )
 # An Instance does not know its files, and `save` must not write over them.
 _loaded: set[str] = set()
-_CHUNK = 1 << 20
+_CHUNK, _TRIAL_BYTES = 1 << 20, 1 << 23
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 
 
@@ -51,9 +52,24 @@ def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
         return content
 
 
-def read_text(path: PathLike, limit: int = MAX_FILE_BYTES, code_page: str | None = None) -> str:
-    """A file's text with every line end as a line feed. `code_page` is for a file that is not Unicode."""
+def read_text(
+    path: PathLike,
+    limit: int = MAX_FILE_BYTES,
+    code_page: str | None = None,
+    trial: Callable[[str], object] | None = None,
+) -> str:
+    """A file's text with every line end as a line feed. `code_page` is for a file that is not Unicode.
+
+    Text can take four times its file's size. So a large file's beginning goes to the reader `trial`
+    first: if that is past a limit, so is the whole.
+    """
     content = read_bytes(path, limit)
+    if trial is not None and len(content) > 4 * _TRIAL_BYTES:
+        try:
+            trial(content[:_TRIAL_BYTES].replace(b"\0", b"").decode("ascii", errors="ignore"))
+        except InputError as error:
+            if isinstance(error, LimitError):
+                raise
     with located(path):
         text = _decoded(content, path, code_page)
         del content

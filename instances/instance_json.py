@@ -69,7 +69,7 @@ def parse_instance_json(text: str, source: str) -> Instance:
     with located(source):
         # Counted in the text, because parsing a file that is far too large is itself the harm.
         require_within(text.count('"demand"'), MAX_REQUESTS, "requests")
-        require_within(text.count('"id"'), MAX_REQUESTS + MAX_LOCATIONS, "requests and locations")
+        require_within(text.count("{") - 2, MAX_REQUESTS + MAX_LOCATIONS, "requests and locations")
         document = parse_json(text)
     return instance_from_document(document, source)
 
@@ -80,6 +80,8 @@ def instance_from_document(document: object, source: str) -> Instance:
     def read(value: Any, required: Collection[str], optional: Collection[str]) -> Document:
         fields = known_fields(value, required, optional)
         ignored.update((key, None) for key in value if key not in required and key not in optional)
+        if isinstance(fields.get("priority"), str):
+            fields["priority"] = fields["priority"].strip().lower()
         return fields | {
             key: as_id(fields[key]) for key in ("id", "location", "depot", "name") if key in fields
         }

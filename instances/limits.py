@@ -19,6 +19,10 @@ MAX_SHEETS = 100
 MAX_PROBLEMS = 20
 
 
+class LimitError(InputError):
+    """An input is too large."""
+
+
 def require_within(count: float, limit: int, things: str) -> None:
     if count > limit:
-        raise InputError(f"more than {limit:,} {things}, which is the limit")
+        raise LimitError(f"more than {limit:,} {things}, which is the limit")

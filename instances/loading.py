@@ -112,13 +112,16 @@ def _read(
         times = None if travel is None else open_tables(travel, "travel", encoding)
         return read_day(tables, name, times, depot, capacity), False
 
+    def trial(beginning: str) -> object:
+        return (_parser(beginning, path) or csv_tables)(beginning, str(path))
+
     if isinstance(source, Instance):
         instance, parse = source, None
     elif not isinstance(source, str | os.PathLike):
         return day(open_tables(source, "requests", encoding), "requests")
     elif is_workbook(path := find_instance(source)):
         return day(open_tables(path, "requests", encoding), path.stem)
-    elif (parse := _parser(text := read_text(path, code_page=encoding), path)) is None:
+    elif (parse := _parser(text := read_text(path, code_page=encoding, trial=trial), path)) is None:
         return day(csv_tables(text, str(path)), path.stem)
     else:
         instance = parse(text, str(path))

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import NoReturn
 
-from wardroute.instances.limits import MAX_PROBLEMS
+from wardroute.instances.limits import MAX_PROBLEMS, LimitError
 from wardroute.model.errors import InputError
 
 warn = logging.getLogger("wardroute").warning
@@ -20,7 +20,7 @@ def located(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise (LimitError if isinstance(error, LimitError) else InputError)(f"{place}: {error}") from None
 
 
 def quoted(value: object) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from wardroute.model.errors import InputError
-from wardroute.model.instance import Instance
+from wardroute.model.instance import Instance, Matrix
 
 ROUNDINGS = ("none", "dimacs", "round")
 # Ten times a distance of exactly 2.3 can come out just under 23, which must not be cut to 2.2.
@@ -33,6 +33,9 @@ def rounded(instance: Instance, rounding: str) -> Instance:
         raise InputError(f"rounding is one of {', '.join(ROUNDINGS)}, not {rounding!r}")
     if rounding == "none":
         return instance
+    return replace(instance, travel_times=rounded_times(instance.travel, rounding))
+
+
+def rounded_times(times: Matrix, rounding: str) -> Matrix:
     scale, shift = (10, 0.0) if rounding == "dimacs" else (1, 0.5)
-    steps = np.floor(np.round(instance.travel * scale + shift, _GUARD_DECIMALS))
-    return replace(instance, travel_times=steps / scale)
+    return np.floor(np.round(times * scale + shift, _GUARD_DECIMALS)) / scale

@@ -2,7 +2,7 @@
 
 0 inside a route is a reload. What the format has no place for goes on lines of our own, which other
 readers take for remarks: `Rejected`, `Holds #k`, and `Ids` when the requests' ids are not numbers.
-`Cost` is not read: each solver states it in its own terms, usually a rounded distance.
+`Cost` is no part of the plan; sol_cost.py says what it means.
 """
 
 import json

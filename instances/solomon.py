@@ -7,7 +7,7 @@ from pathlib import Path
 from wardroute.instances.files import numbered_lines
 from wardroute.instances.limits import MAX_REQUESTS, require_within
 from wardroute.instances.numerals import mark_in_text, parse_number
-from wardroute.instances.problems import located, quoted
+from wardroute.instances.problems import located, quoted, warn
 from wardroute.model.errors import InputError
 from wardroute.model.fields import whole_number
 from wardroute.model.instance import Instance
@@ -54,6 +54,8 @@ def parse_solomon(text: str, source: str) -> Instance:
                 else:
                     start = earliest
                 places[name] = Location(name, x, y)
+        if _last_row_is_short(text):
+            warn(f"{source}: line {rows[-1][0]}: the last row is shorter than the others; is it cut off?")
         titles = [line.strip("; \t") for _, line in lines[:fleet] if not line.upper().startswith("VEHICLE")]
         return Instance(
             name=titles[-1] if titles else Path(source).stem,
@@ -63,6 +65,12 @@ def parse_solomon(text: str, source: str) -> Instance:
             requests=requests,
             parameters=Parameters(start=start),
         )
+
+
+def _last_row_is_short(text: str) -> bool:
+    """In aligned columns, a cut inside the very last number still shows."""
+    *others, last = (len(line.rstrip()) for line in text.rsplit("\n", 3)[1:])
+    return text[-1].isdigit() and len(set(others)) == 1 and last < others[0]
 
 
 def _heading(lines: list[tuple[int, str]], pattern: str, description: str) -> int:

@@ -72,6 +72,8 @@ def parse_vrplib(text: str, source: str) -> Instance:
             with located(f"node {order[node] + 1}"):
                 values = dict(zip(("demand", "earliest", "latest", "service", "release"), row, strict=True))
                 requests.append(Request(str(node), str(node), **values))
+        if not file.has_end_mark:
+            warn(f"{source}: there is no EOF line; if the file is cut off, its last sections are lost")
         return Instance(
             name=(file["NAME"].value if "NAME" in file else "") or Path(source).stem,
             capacity=file.number("CAPACITY"),

@@ -34,7 +34,7 @@ class Sections:
     def __init__(self, text: str) -> None:
         self.mark = mark_in_text(text)
         self.entries: dict[str, Entry] = {}
-        text = f"\n{text}\nEOF"
+        length, text = len(text), f"\n{text}\nEOF"
         line, position, last = 0, 0, None
         for count, match in enumerate(_KEY.finditer(text)):
             require_within(count, _MOST_KEYS, "keys")
@@ -43,6 +43,7 @@ class Sections:
             line += text.count("\n", position, match.start() + 1)
             position, last = match.start() + 1, match
             if (match[1] or "").upper() == "EOF":
+                self.has_end_mark = match.start() <= length
                 break
 
     def _add(self, match: re.Match[str], line: int, body: str) -> None:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from wardroute.instances.documents import as_id
@@ -27,7 +28,8 @@ def open_tables(source: Any, role: str, code_page: str | None) -> list[Table]:
         return [frame_table(source, role)]
     if is_workbook(source):
         return workbook_tables(source)
-    return csv_tables(read_text(source, code_page=code_page), str(source))
+    tables = partial(csv_tables, source=str(source))
+    return tables(read_text(source, code_page=code_page, trial=tables))
 
 
 def read_day(

@@ -25,7 +25,7 @@ from wardroute.model.errors import InputError
 from wardroute.model.fields import LARGEST_NUMBER
 from wardroute.model.instance import Matrix
 
-_MARK_SAMPLE = 20_000
+_MARK_SAMPLE, _MOST_TITLE_ROWS = 20_000, 20
 
 
 def _first_filled(row: Row) -> int:
@@ -33,11 +33,14 @@ def _first_filled(row: Row) -> int:
 
 
 def _header_score(table: Table, index: int) -> int:
-    """How many of the rows below begin with a name that is in this row."""
+    """How many of the rows below begin with a name that is in this row. A single one may be chance."""
+    cells = table.head[index].cells
     below = [row for row in table.head[index + 1 :] if len(row.cells) > 1]
+    if not below or index >= _MOST_TITLE_ROWS:
+        return 0
     labels = {folded(as_text(row.cells[_first_filled(row)])) for row in below}
-    names = {folded(as_text(cell)) for cell in table.head[index].cells} if labels and index < 20 else set()
-    return len(labels & names)
+    matches = len(labels & {folded(as_text(cell)) for cell in cells})
+    return matches if matches > 1 or len(table.head) == 2 else 0
 
 
 def find_travel(tables: Sequence[Table]) -> tuple[Table, Row] | None:

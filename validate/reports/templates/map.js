@@ -1,22 +1,25 @@
 const MOST_NAMED_LOCATIONS = 40, MARGIN = 44;
 
 function drawMap(state, unfolded) {
-  const width = byId("map").clientWidth, height = Math.min(0.75 * width, 500);
+  const width = byId("map").clientWidth;
   const [across, up] = ["x", "y"].map((axis) => {
     const values = data.locations.map((location) => location[axis]);
     const low = Math.min(...values), high = Math.max(...values);
     return { middle: (low + high) / 2, span: high - low || 1 };
   });
-  const scale = Math.min((width - 2 * MARGIN) / across.span, (height - MARGIN) / up.span);
+  const scale = Math.min((width - 2 * MARGIN) / across.span, Math.min(0.75 * width, 500) / up.span);
+  const height = scale * up.span + 56;
   const points = data.locations.map(({ x, y }) => [width / 2 + scale * (x - across.middle), height / 2 - scale * (y - up.middle)]);
 
   const routes = state.routes.map((visits, robot) => {
     const places = [data.depot, ...visits.map(({ request }) => (request ? request.location : data.depot))];
     const faded = unfolded.size > 0 && !unfolded.has(robot);
-    const line = svg("polyline", {
-      class: "route", points: places.map((place) => points[place]).join(" "), stroke: robotColour(robot),
-      opacity: faded ? 0.1 : 0.7, "stroke-width": unfolded.has(robot) ? 2 : 1.25,
-    });
+    const legs = places.slice(1).map((place, stop) => [places[stop], place]);
+    const path = (home) => legs.filter((leg) => leg.includes(data.depot) === home)
+      .map(([from, to]) => `M${points[from]}L${points[to]}`).join("");
+    const line = svg("g", {
+      class: "route", stroke: robotColour(robot), opacity: faded ? 0.08 : 0.8, "stroke-width": unfolded.has(robot) ? 2 : 1.25,
+    }, svg("path", { class: "home", d: path(true) }), svg("path", { d: path(false) }));
     return withTip(line, () => [`Robot ${robot}`]);
   });
 
@@ -26,7 +29,8 @@ function drawMap(state, unfolded) {
     const mark = place === data.depot
       ? svg("path", { d: `M${cx} ${cy - 8}l8 8l-8 8l-8-8z` })
       : svg("circle", { cx, cy, r: few ? 4 : points.length > 300 ? 1.5 : 2.5 });
-    return [withTip(mark, () => [name]), few && svg("text", { class: "place", x: cx, y: cy - 11 }, shortened(name, 22))];
+    const y = place === data.depot ? cy + 21 : cy - 11;
+    return [withTip(mark, () => [name]), few && svg("text", { class: "place", x: cx, y }, shortened(name, 22))];
   });
   const rejected = state.rejected.map(({ location }) =>
     svg("text", { class: "risk2", x: points[location][0] + 4, y: points[location][1] + 12, "font-size": 15 }, "×"));

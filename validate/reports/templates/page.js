@@ -55,7 +55,7 @@ function drawDecision(state, index) {
   const others = state.changed.filter(([changed]) => changed !== robot).length;
   const extra = total(state) - total(data.steps[index - 1]);
   byId("decision").replaceChildren(
-    html("b", {}, `${time(state.time)} `), html("bdi", {}, requestName(request)),
+    html("b", {}, `At ${time(state.time)}`), ", request ", html("bdi", {}, requestName(request)),
     ` (${request.priority} priority, window ${windowText(request)}) `,
     html("b", {}, robot < 0 ? "is rejected" : `goes to robot ${robot}`),
     others ? `; ${others} other ${others > 1 ? "routes change" : "route changes"}` : "",

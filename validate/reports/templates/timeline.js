@@ -43,7 +43,7 @@ function drawTimeline(state, unfolded, toggle) {
   const lanes = [];
   let y = TOP;
   const newLane = (...children) => lanes.push(svg("g", {}, svg("line", { class: "rule", x1: 0, x2: width, y1: y, y2: y }), ...children));
-  const pitch = state.routes.length > 15 ? 2 : 4;
+  const pitch = state.routes.length > 15 ? 3 : 4;
   state.routes.forEach((visits, robot) => {
     const open = unfolded.has(robot), middle = y + 20;
     const name = label(0, middle, `${open ? "▾" : "▸"} Robot ${robot}`, {
@@ -69,7 +69,8 @@ function drawTimeline(state, unfolded, toggle) {
       ];
     });
     const titles = open ? [[width - 54, "arrival"], [width, "on time"]] : [];
-    newLane(name, parts, titles.map(([at, text]) => label(at, middle, text, { "text-anchor": "end", class: "muted" })));
+    // Later stops go underneath, so that a leg does not cover the reload before it.
+    newLane(name, open ? parts : parts.reverse(), titles.map(([at, text]) => label(at, middle, text, { "text-anchor": "end", class: "muted" })));
     y += open ? 36 + ROW * visits.length : 38 + pitch * WINDOW_ROWS;
   });
 

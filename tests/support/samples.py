@@ -1,0 +1,130 @@
+"""One small day in every format, written without the package's writers."""
+
+import io
+from datetime import time
+
+from openpyxl import Workbook
+
+from wardroute.model.instance import Instance
+from wardroute.model.request import Location, Request
+
+SITE = {"depot": "Pharmacy", "capacity": 20}
+WARDS = ["Pharmacy", "Röntgen", "Intensive care"]
+TIMES = [[0, 6.5, 7.25], [6, 0, 4.5], [8, 5.5, 0]]
+DAY = Instance(
+    **SITE,
+    locations=[Location(name) for name in WARDS],
+    travel_times=TIMES,
+    clock_times=True,
+    requests=[
+        Request("007", "Röntgen", demand=7.5, earliest=485, latest=540, service=5),
+        Request("NA", "Intensive care", demand=10, earliest=510, latest=870, service=4.25),
+        Request("R3", "Röntgen", demand=1, earliest=720, latest=780, service=3, release=715, priority="low"),
+    ],
+)
+
+REQUESTS = """\
+id,location,demand,earliest,latest,service,release,priority
+007,Röntgen,7.5,08:05,09:00,5,,high
+NA,Intensive care,10,08:30,14:30,4.25,,high
+R3,Röntgen,1,12:00,13:00,3,11:55,low
+"""
+TRAVEL = """\
+,Pharmacy,Röntgen,Intensive care
+Pharmacy,0,6.5,7.25
+Röntgen,6,0,4.5
+Intensive care,8,5.5,0
+"""
+JSON = """\
+{"format": "wardroute-instance", "version": 1, "capacity": 20, "depot": "Pharmacy", "clock_times": true,
+ "parameters": {"robot_cost": 3000},
+ "locations": [{"id": "Pharmacy"}, {"id": "Röntgen"}, {"id": "Intensive care"}],
+ "requests": [
+  {"id": "007", "location": "Röntgen", "demand": 7.5, "earliest": 485, "latest": 540, "service": 5},
+  {"id": "NA", "location": "Intensive care", "demand": 10, "earliest": 510, "latest": 870, "service": 4.25},
+  {"id": "R3", "location": "Röntgen", "demand": 1, "earliest": 720, "latest": 780, "service": 3,
+   "release": 715, "priority": "low"}],
+ "travel_times": [[0, 6.5, 7.25], [6, 0, 4.5], [8, 5.5, 0]]}
+"""
+SOLOMON = """\
+Étude
+
+VEHICLE
+NUMBER     CAPACITY
+  25         200
+
+CUSTOMER
+CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME
+
+    0       0          0          0          0       1000          0
+    1       3          4         10         20         80         15
+    2    45.5         -7         30        100        160         15
+"""
+VRPLIB = """\
+NAME : Étude
+TYPE : VRPTW
+DIMENSION : 3
+VEHICLES : 25
+CAPACITY : 200
+SERVICE_TIME : 15
+EDGE_WEIGHT_TYPE : EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 3 4
+3 45.5 -7
+DEMAND_SECTION
+1 0
+2 10
+3 30
+TIME_WINDOW_SECTION
+1 0 1000
+2 20 80
+3 100 160
+DEPOT_SECTION
+1
+-1
+EOF
+"""
+SOL = "Route #1: 1 0 2\nCost 102.0\nHolds #1: 2=44.5\n"
+TOML = 'name = "Étude"\nseeds = [1, 2]\n\n[parameters]\nrobot_cost = 10.5\n'
+
+
+def european(text):
+    """As Excel saves CSV in much of Europe."""
+    return text.replace(",", ";").replace(".", ",").replace("\n", "\r\n").encode("cp1252")
+
+
+def workbook():
+    book = Workbook()
+    book.active.title = "requests"
+    for row in (
+        REQUESTS.splitlines()[0].split(","),
+        ["007", "Röntgen", 7.5, time(8, 5), time(9), 5, None, "high"],
+        ["NA", "Intensive care", 10, time(8, 30), time(14, 30), 4.25, None, "high"],
+        ["R3", "Röntgen", 1, time(12), time(13), 3, time(11, 55), "low"],
+    ):
+        book.active.append(row)
+    travel = book.create_sheet("travel")
+    for row in ([None, *WARDS], *([name, *times] for name, times in zip(WARDS, TIMES, strict=True))):
+        travel.append(row)
+    return book
+
+
+def saved(book):
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def put(path, content):
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return path
+
+
+def edited(text, old, new):
+    assert old in text
+    return text.replace(old, new, 1)
+
+
+def is_the_day(instance):
+    return instance.fingerprint() == DAY.fingerprint() and instance.clock_times
