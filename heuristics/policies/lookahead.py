@@ -1,10 +1,90 @@
-"""`lookahead`: at each request, optimise all open stops as if no other were to come."""
+"""The policy `lookahead`: `replan` with prices that prepare for the requests still to come.
 
-from wardroute.heuristics.search.solver import search
-from wardroute.model.budget import Budget
+A robot that will be needed anyway costs little now, and putting work off costs something.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import ndtr
+
+from wardroute.heuristics.policies.forecast import Forecast
+from wardroute.heuristics.policies.replan import HEAT, iterations_of, reoptimise
+from wardroute.heuristics.search.annealer import Annealer
+from wardroute.heuristics.search.links import links_of
+from wardroute.heuristics.search.problem import NODE_FIELDS, Problem, problem_of
+from wardroute.model.budget import Budget, Timer
+from wardroute.model.instance import Matrix
+from wardroute.model.network import NODE, Records
 from wardroute.model.plan import Plan
 from wardroute.model.task import Task
 
+ITERATIONS = 3_000
+SCENARIOS = 8
+# Of the budget, at most.
+SCENARIO_SHARE = 0.4
+# For each request. So short a search needs about as many robots as a dispatcher without foresight does.
+SCENARIO_ITERATIONS = 0.7
+# The deviation of the day's final fleet from its estimate, over the root of the requests to come.
+FLEET_DEVIATION = 0.1
+HASTE = 3.0
+# Haste fades once less than this share of the day's requests is still to come.
+FULL_HASTE_SHARE = 0.4
+# Building a scenario's first plan cannot be cut short. It takes at most about this for each pair of nodes.
+SECONDS_A_PAIR = 3e-8
+
 
 def lookahead(task: Task, budget: Budget) -> Plan:
-    return search(task, budget)
+    timer, iterations = Timer(budget.time_limit), iterations_of(budget, ITERATIONS)
+    problem, forecast = problem_of(task), Forecast(task)
+    if forecast.count >= 0.5 and problem.network.robot_cost > 0:
+        fleets, spent = _scenario_fleets(task, problem, forecast, budget.within(timer, SCENARIO_SHARE))
+        if fleets:
+            problem = problem._replace(fleet_prices=_fleet_prices(problem, float(np.mean(fleets)), forecast))
+        problem = problem.with_haste(_haste(task, forecast), forecast.now)
+        iterations = iterations and iterations - spent
+    return reoptimise(task, problem, budget, Timer(budget.within(timer).time_limit), iterations)
+
+
+def _scenario_fleets(
+    task: Task, problem: Problem, forecast: Forecast, budget: Budget
+) -> tuple[list[int], int]:
+    """The robots that each sampled rest of the day needs, and the iterations spent on finding out."""
+    timer, random = Timer(budget.time_limit), np.random.default_rng(budget.seed)
+    size = len(task.requests) + forecast.count
+    allowed = SCENARIO_SHARE * (iterations_of(budget, ITERATIONS) or math.inf)
+    each = int(min(SCENARIO_ITERATIONS * size, allowed))
+    fleets: list[int] = []
+    if len(task.robots) == task.max_robots or budget.iterations == 0:
+        return fleets, 0
+    while len(fleets) < SCENARIOS and (len(fleets) + 1) * each <= allowed:
+        if timer.expired or timer.remaining < SECONDS_A_PAIR * size**2:
+            break
+        scenario = _with_future(task, problem, forecast.draw(random))
+        network, seeded = scenario.network, Budget(seed=int(random.integers(2**32)))
+        annealer = Annealer(scenario, seeded, Timer(budget.within(timer).time_limit), each)
+        found = annealer.run(links_of(task, network), network.max_robots, 1.0, charged=True, heat=HEAT)
+        fleets.append(found.robots)
+    return fleets, each * len(fleets)
+
+
+def _with_future(task: Task, problem: Problem, future: Records) -> Problem:
+    nodes = np.concatenate([problem.network.nodes[NODE_FIELDS].astype(NODE), future])
+    useful = len(task.robots) + len(nodes) - 1
+    return problem.with_nodes(nodes, min(useful, task.max_robots or useful))
+
+
+def _fleet_prices(problem: Problem, fleet: float, forecast: Forecast) -> Matrix:
+    """Each robot costs its price times the chance that the day could end without it."""
+    robots = np.arange(len(problem.fleet_prices))
+    avoidable = ndtr((robots - 0.5 - fleet) / (FLEET_DEVIATION * math.sqrt(forecast.count)))
+    return problem.network.robot_cost * np.cumsum(avoidable)
+
+
+def _haste(task: Task, forecast: Forecast) -> float:
+    """The price of serving a request a unit of time later: a share of the robot time that it takes."""
+    instance = task.instance
+    day = max(forecast.end - instance.parameters.start, forecast.effort, 1e-9)
+    to_come = forecast.count / (forecast.count + len(instance.requests))
+    price_of_effort = instance.parameters.robot_cost * forecast.effort / day
+    return HASTE * min(1.0, to_come / FULL_HASTE_SHARE) * price_of_effort / day

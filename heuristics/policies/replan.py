@@ -1,10 +1,29 @@
-"""`replan`: at each request, optimise all open stops as if no other were to come."""
+"""The policy `replan`: the cheapest plan for the requests known so far, as (13) asks."""
 
-from wardroute.heuristics.search.solver import search
-from wardroute.model.budget import Budget
+from wardroute.heuristics.search.annealer import Annealer
+from wardroute.heuristics.search.links import links_of, plan_of
+from wardroute.heuristics.search.problem import Problem, problem_of
+from wardroute.model.budget import Budget, Timer
 from wardroute.model.plan import Plan
 from wardroute.model.task import Task
 
+ITERATIONS = 1_000
+# The open stops are well placed already, so the annealing starts cooler than in stage 1.
+HEAT = 0.3
+
 
 def replan(task: Task, budget: Budget) -> Plan:
-    return search(task, budget)
+    timer = Timer(budget.time_limit)
+    return reoptimise(task, problem_of(task), budget, timer, iterations_of(budget, ITERATIONS))
+
+
+def iterations_of(budget: Budget, default: int) -> int | None:
+    return default if budget.iterations is None and budget.time_limit is None else budget.iterations
+
+
+def reoptimise(task: Task, problem: Problem, budget: Budget, timer: Timer, iterations: int | None) -> Plan:
+    """Place the pending requests where they cost least, and anneal all open stops from there."""
+    network = problem.network
+    annealer = Annealer(problem, budget, timer, iterations if task.requests else 0)
+    found = annealer.run(links_of(task, network), network.max_robots, 1.0, charged=True, heat=HEAT)
+    return plan_of(task, found.links)

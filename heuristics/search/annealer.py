@@ -7,14 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from wardroute.heuristics.search.annealing import anneal, begin
+from wardroute.heuristics.search.problem import Problem
 from wardroute.heuristics.search.state import State, empty_state
-from wardroute.heuristics.search.tune import P
 from wardroute.model.budget import Budget, Progress, Timer
-from wardroute.model.network import Network, Records
+from wardroute.model.network import Records
 
 # The clock is read after this many iterations at most, and more often when a limit is near.
 LONGEST_STRIDE = 512
 SHORTEST_STRIDE = 4
+# Temperatures, as multiples of the cost per request, which is read for this many iterations a request.
+HOT, HOT_FOR_LATENESS, COLD = 2.0, 1.3, 0.03
+SETTLING_ITERATIONS = 5
 
 
 class Found(NamedTuple):
@@ -27,14 +30,12 @@ class Found(NamedTuple):
 
 
 class Annealer:
-    def __init__(self, network: Network, budget: Budget, timer: Timer, iterations: int | None) -> None:
-        self.network, self.budget, self.timer, self.iterations = network, budget, timer, iterations
+    def __init__(self, problem: Problem, budget: Budget, timer: Timer, iterations: int | None) -> None:
+        self.network, self.budget, self.timer, self.iterations = problem.network, budget, timer, iterations
         self.spent = 0.0
         """The share of the budget that runs have been given."""
         self.best: Found | None = None
-        travel_to = np.ascontiguousarray(network.travel.T).view()
-        travel_to.flags.writeable = False
-        self._states = [empty_state(network, travel_to) for _ in range(budget.workers)]
+        self._states = [empty_state(problem) for _ in range(budget.workers)]
         seeds = np.random.SeedSequence(budget.seed).generate_state(budget.workers, np.uint64)
         for state, seed in zip(self._states, seeds, strict=True):
             state.tally["random"] = seed
@@ -49,7 +50,7 @@ class Annealer:
 
         def work(state: State) -> Found:
             timer = Timer(max(seconds, 1e-9))
-            begin(self.network, state, links, fleet, self.network.robot_cost if charged else 0.0)
+            begin(self.network, state, links, fleet, charged)
             self._cool(state, iterations, timer, share, heat)
             return _found(state)
 
@@ -66,7 +67,7 @@ class Annealer:
         done, stride = 0, SHORTEST_STRIDE
         hot = cold = 0.0
         while done < iterations and not timer.expired:
-            if done < P["settle"] * len(self.network.nodes) or not hot:
+            if done < SETTLING_ITERATIONS * len(self.network.nodes) or not hot:
                 hot, cold = self._temperatures(state, heat)
             fraction = max(done / iterations, timer.elapsed / timer.limit)
             steps = int(min(stride, iterations - done))
@@ -86,10 +87,10 @@ class Annealer:
         A fleet is squeezed until lateness rivals a robot's price, which then sets the barriers' height.
         """
         tally, requests = state.tally[0], len(self.network.nodes) - 1
-        running = (tally["best_total"] - self.network.robot_cost * tally["best_robots"]) / requests
+        running = (tally["best_total"] - state.fleet_prices[tally["best_robots"]]) / requests
         lateness = tally["best_lateness"] / requests
-        hot = P["hot"] * running + P["late"] * math.sqrt(self.network.robot_cost * max(lateness, 0.0))
-        cold = max(P["cold"] * running, 1e-9)
+        hot = HOT * running + HOT_FOR_LATENESS * math.sqrt(self.network.robot_cost * max(lateness, 0.0))
+        cold = max(COLD * running, 1e-9)
         return max(heat * hot, cold), cold
 
 

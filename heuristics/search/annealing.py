@@ -13,7 +13,7 @@ from wardroute.model.network import Network, Records
 @inline_kernel
 def _keep_if_best(network: Network, state: State) -> None:
     tally = state.tally[0]
-    total = tally.cost + network.robot_cost * tally.robots
+    total = tally.cost + state.fleet_prices[tally.robots]
     if total < tally.best_total - 1e-7:
         tally.best_total, tally.best_robots, tally.best_lateness = total, tally.robots, 0.0
         for head in range(len(network.nodes), len(network.nodes) + tally.span):
@@ -34,11 +34,11 @@ def _smallest_new_route(network: Network, state: State) -> int:
 
 
 @kernel
-def begin(network: Network, state: State, links: Records, fleet: int, charge: float) -> None:
+def begin(network: Network, state: State, links: Records, fleet: int, charged: bool) -> None:
     """Start from `links`. Requests that they lack are placed, as are those of robots beyond `fleet`."""
     stops, tally, first_head = state.stops, state.tally[0], len(network.nodes)
     tally.cost, tally.robots, tally.span, tally.touched, tally.pooled = 0.0, 0, 1, 0, 0
-    tally.fleet, tally.charge, tally.best_total = fleet, charge, math.inf
+    tally.fleet, tally.charged, tally.best_total = fleet, charged, math.inf
     for slot in range(len(stops)):
         stops[slot].next, stops[slot].reload = links[slot].next, links[slot].reload
         stops[slot].head, stops[slot].touched = UNPLACED, False

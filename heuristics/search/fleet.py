@@ -3,45 +3,52 @@
 from collections import Counter
 
 from wardroute.heuristics.search.annealer import Annealer, Found
-from wardroute.heuristics.search.tune import P
+from wardroute.model.network import Network
+
+# Shares of the budget: for one run, and spent when the race ends.
+TRIAL_SHARE = 0.06
+RACE_SHARE = 0.5
+# The share of a plan's running cost that more search, or another robot, might still remove.
+REMOVABLE = 0.5
+# A large fleet is first varied by this fraction of itself.
+FIRST_STEP = 1 / 12
 
 
-def race_fleets(annealer: Annealer, first: Found) -> tuple[int, Found]:
-    """Give short runs to the leading fleet size and to those a step away. Returns the winner."""
-    network = annealer.network
+def _running_cost(network: Network, found: Found) -> float:
+    return found.total - network.robot_cost * found.robots
+
+
+def _rivals(network: Network, leader: Found, step: int) -> list[int]:
+    """The leader's size and those a step away, unless the added robots cost more than they could save."""
     fewest = max(1, len(network.anchors) - 1)
-    leader, step = first, max(1, first.robots // 12)
-    entries, runs = {first.robots: first}, Counter[int]()
+    rejections = network.rejection_cost * network.nodes["optional"].sum()
+    savings = leader.lateness + rejections + REMOVABLE * (_running_cost(network, leader) - leader.lateness)
+    added = min(step, network.max_robots - leader.robots, int(savings / network.robot_cost))
+    return sorted({max(fewest, leader.robots + change) for change in (-step, 0, added)})
+
+
+def race_fleets(annealer: Annealer, leader: Found) -> tuple[int, Found]:
+    """Give short runs to the size with the best hope. Returns the winning size and its plan."""
+    network = annealer.network
+    step = max(1, int(FIRST_STEP * leader.robots))
+    entries, runs = {leader.robots: leader}, Counter[int]()
 
     def hope(fleet: int) -> float:
-        """A total that this size may yet reach: short runs leave much that longer ones remove."""
-        fixed = network.robot_cost * fleet
-        if fleet not in entries:
-            return fixed
-        running = entries[fleet].total - network.robot_cost * entries[fleet].robots
-        return fixed + running * (1 - P["hope"] / max(1, runs[fleet]))
+        running = _running_cost(network, entries[fleet]) if fleet in entries else 0.0
+        return network.robot_cost * fleet + running * (1 - REMOVABLE / max(1, runs[fleet]))
 
-    while annealer.spent < P["race"] and not annealer.timer.expired:
-        sizes = {max(fewest, leader.robots - step), max(fewest, leader.robots)}
-        sizes.add(min(network.max_robots, leader.robots + step))
-        # No size can win whose robots alone, or with the leader's travel, cost more than the leader.
-        savings = leader.lateness + network.rejection_cost * network.nodes["optional"].sum()
-        sizes = {
-            size
-            for size in sizes
-            if network.robot_cost * (size - leader.robots)
-            < savings + 0.5 * (leader.total - network.robot_cost * leader.robots - leader.lateness)
-            or size <= leader.robots
-        }
-        if len(sizes) <= 1:
+    while annealer.spent < RACE_SHARE and not annealer.timer.expired:
+        rivals = _rivals(network, leader, step)
+        if len(rivals) == 1:
             break
-        fleet = min(sorted(sizes), key=hope)
-        found = annealer.run(entries.get(fleet, leader).links, fleet, P["trial"])
+        if step > 1 and all(size in entries for size in rivals):
+            step //= 2
+            continue
+        fleet = min(rivals, key=hope)
+        found = annealer.run(entries.get(fleet, leader).links, fleet, TRIAL_SHARE)
         runs[fleet] += 1
         if fleet not in entries or found.total < entries[fleet].total:
             entries[fleet] = found
         if found.total < leader.total:
             leader = entries[found.robots] = found
-        if step > 1 and sizes <= entries.keys() and leader.robots == sorted(sizes)[len(sizes) // 2]:
-            step //= 2
-    return max(fewest, leader.robots), leader
+    return max(1, leader.robots), leader

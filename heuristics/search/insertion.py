@@ -15,12 +15,14 @@ from wardroute.heuristics.search.routes import (
     spare_robot,
 )
 from wardroute.heuristics.search.state import END, UNPLACED, State, paid_robots, uniform
-from wardroute.heuristics.search.tune import T
 from wardroute.model.compiler import inline_kernel, inner_kernel
 from wardroute.model.network import Network, Records
 
 # The ways into a gap are sums of these.
 DIRECT, RELOAD_BEFORE, RELOAD_AFTER = 0, 1, 2
+# Of trying reloads that the load does not call for, and of overlooking a gap.
+EVERY_WAY_CHANCE = 0.02
+BLINK_CHANCE = 0.01
 
 
 @inline_kernel
@@ -35,7 +37,7 @@ def _estimate(network: Network, gap: Any, stop: Any, detour: float, leg_in: floa
     """`detour` is the way to the depot, when the robot reloads first."""
     arrival = max(max(gap.mean + detour, stop.release) + leg_in, stop.earliest)
     travel = network.travel_cost * (detour + leg_in + leg_out - gap.leg)
-    own = network.lateness_cost * max(arrival - stop.latest, 0.0)
+    own = network.lateness_cost * max(arrival - stop.latest, 0.0) + stop.haste * (arrival - stop.haste_from)
     return travel + own + _least_added_penalty(network, gap, arrival + stop.service + leg_out)
 
 
@@ -108,7 +110,7 @@ def _price(network: Network, stops: Records, node: int, after: int, way: int, cu
 @inline_kernel
 def _estimate_gaps(network: Network, state: State, node: int, cutoff: float, everywhere: bool) -> int:
     stops, stop, count = state.stops, network.nodes[node], 0
-    first_head, every_way = len(network.nodes), uniform(state) < T(state, 6)
+    first_head, every_way = len(network.nodes), uniform(state) < EVERY_WAY_CHANCE
     if everywhere:
         for after in range(1, first_head + state.tally[0].span):
             in_use = after < first_head + paid_robots(network) or stops[after].next != END
@@ -148,12 +150,13 @@ def cheapest_gap(
             break
         candidate, count = candidates[lowest], kept
         candidate.estimate = math.inf
-        if cutoff == math.inf or uniform(state) >= T(state, 7):
+        if cutoff == math.inf or uniform(state) >= BLINK_CHANCE:
             price = _price(network, stops, node, int(candidate.after), int(candidate.way), cutoff)
             if price < cutoff:
                 chosen, way, cutoff = int(candidate.after), int(candidate.way), price
 
-    charge = state.tally[0].charge
+    tally, prices = state.tally[0], state.fleet_prices
+    charge = tally.charged * (prices[tally.robots + 1] - prices[tally.robots])
     spare = spare_robot(network, state) if charge < cutoff else END
     if spare != END and _price(network, stops, node, spare, DIRECT, math.inf) + charge < cutoff:
         return spare, DIRECT

@@ -1,7 +1,5 @@
 """Between plans and the links that the search stores them as."""
 
-from collections.abc import Iterable, Sequence
-
 import numpy as np
 
 from wardroute.heuristics.search.state import END, LINK
@@ -10,12 +8,13 @@ from wardroute.model.plan import Plan
 from wardroute.model.task import Task
 
 
-def links_of(task: Task, network: Network, tails: Iterable[Sequence[str | None]]) -> Records:
+def links_of(task: Task, network: Network) -> Records:
+    """The robots' open stops as they stand. `network` may have further nodes after the task's."""
     numbers = node_numbers(task)
     slots = len(network.nodes) + network.max_robots
     following, reloads = [END] * slots, [False] * slots
-    for slot, tail in enumerate(tails, len(network.nodes)):
-        for node in map(numbers.__getitem__, tail):
+    for slot, robot in enumerate(task.robots, len(network.nodes)):
+        for node in map(numbers.__getitem__, robot.open_stops):
             if node == 0:
                 reloads[slot] = True
             else:
@@ -25,7 +24,7 @@ def links_of(task: Task, network: Network, tails: Iterable[Sequence[str | None]]
     return links
 
 
-def tails_of(task: Task, links: Records) -> list[list[str | None]]:
+def _tails(task: Task, links: Records) -> list[list[str | None]]:
     """One for each robot that is paid for, then one for each new robot in use."""
     names = node_names(task)
     following, reloads = links["next"].tolist(), links["reload"].tolist()
@@ -40,7 +39,8 @@ def tails_of(task: Task, links: Records) -> list[list[str | None]]:
     return tails
 
 
-def plan_of(task: Task, tails: Sequence[Sequence[str | None]]) -> Plan:
-    """The plan with these tails, rejecting the pending requests that they lack."""
+def plan_of(task: Task, links: Records) -> Plan:
+    """The plan with these links, rejecting the pending requests that they lack."""
+    tails = _tails(task, links)
     placed = {stop for tail in tails for stop in tail}
     return task.plan(tails, [request.id for request in task.pending if request.id not in placed])

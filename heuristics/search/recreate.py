@@ -4,18 +4,19 @@ import math
 
 from wardroute.heuristics.search.insertion import cheapest_gap, insert
 from wardroute.heuristics.search.state import END, State, below, uniform
-from wardroute.heuristics.search.tune import T
 from wardroute.model.compiler import inline_kernel, inner_kernel
 from wardroute.model.network import Network
 
 # Up to this many requests, trying every gap is as quick as trying those beside the neighbours.
 SMALL = 150
+FULL_SCAN_CHANCE = 0.05
+INSIST_CHANCE = 0.1
 
 
 @inline_kernel
 def annealed_cost(state: State) -> float:
     tally = state.tally[0]
-    return tally.cost + tally.charge * tally.robots
+    return tally.cost + tally.charged * state.fleet_prices[tally.robots]
 
 
 @inline_kernel
@@ -46,9 +47,9 @@ def recreate(network: Network, state: State, limit: float) -> bool:
     """Returns False as soon as the cost reaches `limit`, since further requests will only add to it."""
     tally = state.tally[0]
     _order_pool(network, state)
-    everywhere = len(network.nodes) <= SMALL or limit == math.inf or uniform(state) < T(state, 8)
+    everywhere = len(network.nodes) <= SMALL or limit == math.inf or uniform(state) < FULL_SCAN_CHANCE
     # Requests that pay only when served together need one of them to be let in first.
-    insist = limit < math.inf and uniform(state) < 0.1
+    insist = limit < math.inf and uniform(state) < INSIST_CHANCE
     for index in range(tally.pooled):
         node = state.pool[index]
         optional, cutoff = network.nodes[node].optional, limit - annealed_cost(state)

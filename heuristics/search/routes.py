@@ -51,8 +51,9 @@ def serve(
     """From the door to leaving. Returns mean, variance, and a stop's penalty, risk and carry."""
     mean, variance, carry = quick_later(mean, variance, stop.earliest)
     overdue, _, chance_late = quick_later(mean - stop.latest, variance, 0.0)
-    price = network.lateness_cost
-    return mean + stop.service, variance + stop.service_variance, price * overdue, price * chance_late, carry
+    penalty = network.lateness_cost * overdue + stop.haste * (mean - stop.haste_from)
+    risk = network.lateness_cost * chance_late + stop.haste
+    return mean + stop.service, variance + stop.service_variance, penalty, risk, carry
 
 
 @inner_kernel

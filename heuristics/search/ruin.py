@@ -13,9 +13,15 @@ from wardroute.heuristics.search.routes import (
     spare_robot,
 )
 from wardroute.heuristics.search.state import END, UNPLACED, State, below, uniform
-from wardroute.heuristics.search.tune import T
 from wardroute.model.compiler import inline_kernel, inner_kernel
 from wardroute.model.network import Network, Records
+
+LONGEST_STRING = 20.0
+MEAN_REMOVED = 13.0
+SPLIT_CHANCE = 0.5
+MERGE_TRIPS_CHANCE = 0.5
+EXCHANGE_CHANCE = 0.1
+EXCHANGE_WITH_SPARE_CHANCE = 0.2
 
 
 @inline_kernel
@@ -44,7 +50,7 @@ def _remove_string(network: Network, state: State, node: int, longest: float) ->
     head = int(stops[node].head)
     size, after = int(stops[head].stops_after), int(stops[node].stops_after)
     removed, spared = 1 + below(state, min(size, longest)), 0
-    if 1 < removed < size and uniform(state) < T(state, 0):
+    if 1 < removed < size and uniform(state) < SPLIT_CHANCE:
         spared = 1 + below(state, (size - removed) * uniform(state))
     length = removed + spared
     least_back, most_back = max(0, length - 1 - after), min(length - 1, size - 1 - after)
@@ -58,7 +64,7 @@ def _remove_string(network: Network, state: State, node: int, longest: float) ->
         for _ in range(spared if count == spare_at else 0):
             slot = int(stops[slot].next)
         remove_next(network, state, slot)
-    merge = uniform(state) < T(state, 1)
+    merge = uniform(state) < MERGE_TRIPS_CHANCE
     end_change(network, state, _drop_needless_reloads(network, stops, head, before) if merge else before)
     return before
 
@@ -82,9 +88,9 @@ def ruin(network: Network, state: State) -> None:
     """Fill the pool. Rejected requests nearby join it, for another chance."""
     stops, tally = state.stops, state.tally[0]
     requests = len(network.nodes) - 1
-    longest = min(T(state, 2), max(requests / max(1, tally.robots), 3.0))
-    strings = 1 + below(state, 4 * T(state, 3) / (1 + longest) - 1)
-    exchange = uniform(state) < T(state, 4)
+    longest = min(LONGEST_STRING, max(requests / max(1, tally.robots), 3.0))
+    strings = 1 + below(state, 4 * MEAN_REMOVED / (1 + longest) - 1)
+    exchange = uniform(state) < EXCHANGE_CHANCE
     one_gap, other_gap = END, END
     centre = 1 + below(state, requests)
     rank_neighbours(network, state, centre)
@@ -101,7 +107,7 @@ def ruin(network: Network, state: State) -> None:
                 break
     if exchange:
         spare = spare_robot(network, state)
-        if spare != END and (other_gap == END or uniform(state) < T(state, 5)):
+        if spare != END and (other_gap == END or uniform(state) < EXCHANGE_WITH_SPARE_CHANCE):
             other_gap = spare
         if other_gap != END:
             _exchange_tails(network, state, one_gap, other_gap)

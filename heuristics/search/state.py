@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wardroute.heuristics.search.tune import DEFAULTS
+from wardroute.heuristics.search.problem import Problem
 from wardroute.model.compiler import inline_kernel
 from wardroute.model.instance import Matrix
 from wardroute.model.network import Integers, Network, Records
@@ -40,7 +40,7 @@ STOP = np.dtype(
         # Read less often, so kept off the first cache lines.
         ("variance", np.float64),
         ("reach_variance", np.float64),
-        ("penalty", np.float64),  # its own lateness cost
+        ("penalty", np.float64),  # the cost of its own lateness and haste
         ("risk", np.float64),  # the slope of that
         ("carry", np.float64),  # the share of a delay that outlasts the wait for its window
         ("floor_carry", np.float64),  # and the wait for the next stop's release
@@ -62,11 +62,11 @@ TALLY = np.dtype(
         ("cost", np.float64),  # travel, lateness and rejections
         ("robots", np.int64),  # paid for, or serving a request
         ("fleet", np.int64),  # how many may be used
-        ("charge", np.float64),  # what the annealing pays for a new robot
+        ("charged", np.bool_),  # whether the annealing pays for robots
         ("span", np.int64),  # robots from here on have never been used
         ("touched", np.int64),
         ("pooled", np.int64),
-        ("best_total", np.float64),  # with the true cost of robots
+        ("best_total", np.float64),  # with the price of its robots
         ("best_robots", np.int64),
         ("best_lateness", np.float64),
     ],
@@ -87,16 +87,12 @@ class State(NamedTuple):
     candidates: Records
     neighbours: NDArray[np.uint32]
     travel_to: Matrix
-    """The transposed travel times, so that the legs into one place lie in a row."""
-    tune: Matrix
+    fleet_prices: Matrix
 
 
-def slot_count(network: Network) -> int:
-    return len(network.nodes) + network.max_robots
-
-
-def empty_state(network: Network, travel_to: Matrix) -> State:
-    nodes, slots = len(network.nodes), slot_count(network)
+def empty_state(problem: Problem) -> State:
+    nodes = len(problem.network.nodes)
+    slots = nodes + problem.network.max_robots
     return State(
         stops=np.zeros(slots, dtype=STOP),
         accepted=np.zeros(slots, dtype=STOP),
@@ -107,8 +103,8 @@ def empty_state(network: Network, travel_to: Matrix) -> State:
         keys=np.zeros(nodes),
         candidates=np.zeros(4 * (slots + 2 * NEIGHBOURS), dtype=CANDIDATE),
         neighbours=np.zeros((nodes, min(NEIGHBOURS, nodes - 1)), dtype=np.uint32),
-        travel_to=travel_to,
-        tune=np.array(DEFAULTS, dtype=float),
+        travel_to=problem.travel_to,
+        fleet_prices=problem.fleet_prices,
     )
 
 

@@ -30,8 +30,8 @@ class NamedPolicy(NamedTuple):
 
 
 POLICIES = {
-    "lookahead": NamedPolicy("wardroute.heuristics.policies.lookahead:lookahead", 8_000),
-    "replan": NamedPolicy("wardroute.heuristics.policies.replan:replan", 2_000),
+    "lookahead": NamedPolicy("wardroute.heuristics.policies.lookahead:lookahead", 3_000),
+    "replan": NamedPolicy("wardroute.heuristics.policies.replan:replan", 1_000),
     "eiadr": NamedPolicy("wardroute.heuristics.paper.eiadr:eiadr", None),
     "eiadr-tabu": NamedPolicy("wardroute.heuristics.paper.eiadr:eiadr_tabu", 500),
     "eiadr-tabu-last": NamedPolicy("wardroute.heuristics.paper.eiadr:eiadr_tabu_last", 500),

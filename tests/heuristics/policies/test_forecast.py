@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+
+from wardroute import generate
+from wardroute.heuristics.policies.forecast import Forecast
+from wardroute.model.outlook import Outlook
+from wardroute.model.task import Task
+
+
+def forecast_after(day, answered, **outlook):
+    released = day.dynamic_requests[:answered]
+    task = Task(
+        instance=day.with_requests([*day.static_requests, *released]),
+        pending=released[-1:],
+        load_limit=day.capacity,
+        max_robots=None,
+        now=released[-1].release,
+        outlook=Outlook(**outlook),
+    )
+    return Forecast(task), task
+
+
+@pytest.mark.parametrize("kind", ["hospital", "R1", "C2"])
+def test_scenarios_have_the_expected_requests_between_now_and_the_days_end(kind):
+    forecast, task = forecast_after(generate(kind, dynamism=50), 20, expected_requests=100)
+    nodes = forecast.draw(np.random.default_rng(0))
+    assert len(nodes) == 30
+    assert np.all((task.now <= nodes["release"]) & (nodes["release"] <= nodes["latest"]))
+    assert np.all((nodes["earliest"] <= nodes["latest"]) & (nodes["latest"] <= forecast.end + 1e-9))
+
+
+def test_orders_keep_their_short_notice():
+    forecast, _ = forecast_after(generate("hospital", dynamism=50), 20, expected_requests=100)
+    nodes = forecast.draw(np.random.default_rng(0))
+    assert set(np.round(nodes["latest"] - nodes["release"])) <= {30, 40, 45, 60}
+
+
+@pytest.mark.parametrize("kind", ["hospital", "R1"])
+def test_without_an_expected_count_it_is_estimated(kind):
+    counts = [forecast_after(generate(kind, dynamism=60, seed=seed), 30)[0].count for seed in range(10)]
+    assert np.mean(counts) == pytest.approx(30, rel=0.3)
+
+
+def test_an_expected_count_that_time_has_run_out_for_gives_way():
+    forecast, _ = forecast_after(generate("hospital", dynamism=50), 50, expected_requests=500)
+    assert forecast.count < 15
+
+
+def test_places_without_a_request_are_favoured_only_where_none_has_had_two():
+    def share_of_new_places(kind):
+        forecast, task = forecast_after(generate(kind, dynamism=50), 20, expected_requests=100)
+        seen = [task.instance.place(request.location) for request in task.instance.requests]
+        return np.mean(~np.isin(forecast.draw(np.random.default_rng(0))["place"], seen))
+
+    assert share_of_new_places("R1") > 0.9
+    assert share_of_new_places("hospital") < 0.1
+
+
+def test_a_past_day_gives_its_requests_after_now():
+    past = generate("hospital", dynamism=50, seed=1)
+    forecast, task = forecast_after(generate("hospital", dynamism=50), 20, past_days=[past.requests])
+    later = [request.latest for request in past.requests if request.release > task.now]
+    assert forecast.draw(np.random.default_rng(0))["latest"].tolist() == later
