@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wardroute.heuristics.paper.operators import BACKWARD, FORWARD, RELOCATE, REVERSE, apply_move
-from wardroute.heuristics.paper.repair import needless_reload, repair
+from wardroute.heuristics.paper.repair import least_travel_cost, needless_reload, repair
 from wardroute.heuristics.paper.sequence import count_robots, route_end, trace
 from wardroute.heuristics.paper.walk import NOT_STARTED, STORED_WALK, TIE, recall
 from wardroute.model.compiler import inline_kernel, inner_kernel, kernel
@@ -59,7 +59,10 @@ def _first_affected(network: Network, current: Current, position: int, shift: in
 
 @inner_kernel
 def _price(network: Network, current: Current, kind: int, first: int, last: int, cutoff: float) -> float:
-    """The neighbour's repaired cost. Each changed route is priced from its first stop that changes."""
+    """The neighbour's repaired cost, or inf if it is sure to pass `cutoff`.
+
+    Each changed route is priced from its first stop that changes.
+    """
     sequence, neighbour, walks = current.sequence, current.neighbour, current.walks
     unwritten = neighbour[:0]
     source = last if kind == BACKWARD else first
@@ -78,17 +81,21 @@ def _price(network: Network, current: Current, kind: int, first: int, last: int,
     begin, end = _first_affected(network, current, first, 0), route_end(sequence, last + 1)
     middle = route_end(neighbour, first + (kind == BACKWARD))
     cost = current.cost - (walks[end].cost - walks[begin - 1].cost)
+    walk = recall(walks[begin - 1])
     if kind != REVERSE and middle < last + (kind == BACKWARD):  # Two routes change, and none between them.
         resume = _first_affected(network, current, last + (kind == BACKWARD), shift)
         cost += walks[resume - 1 + shift].cost - walks[middle + shift].cost
-        walk = recall(walks[begin - 1])
-        added, spare, _ = repair(network, neighbour, begin, middle, walk, spare, cutoff - cost, unwritten)
+        second = recall(walks[resume - 1 + shift])
+        allowed = cutoff - cost - least_travel_cost(network, neighbour, resume, end, second.place)
+        if least_travel_cost(network, neighbour, begin, middle, walk.place) > allowed:
+            return math.inf
+        added, spare, _ = repair(network, neighbour, begin, middle, walk, spare, allowed, unwritten)
         if added == math.inf:
             return math.inf
         cost += added
-        begin, walk = resume, recall(walks[resume - 1 + shift])
-    else:
-        walk = recall(walks[begin - 1])
+        begin, walk = resume, second
+    elif least_travel_cost(network, neighbour, begin, end, walk.place) > cutoff - cost:
+        return math.inf
     return cost + repair(network, neighbour, begin, end, walk, spare, cutoff - cost, unwritten)[0]
 
 

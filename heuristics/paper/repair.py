@@ -29,6 +29,21 @@ def needless_reload(network: Network, sequence: Integers, position: int, load: f
 
 
 @inline_kernel
+def least_travel_cost(network: Network, sequence: Integers, first: int, end: int, place: int) -> float:
+    """A bound on what `repair` adds from `place`: it reaches each request directly or by way of the depot."""
+    travel, depot, total = network.travel, network.nodes[0].place, 0.0
+    for position in range(first, end):
+        token = sequence[position]
+        if token > 0:
+            origin, place = place, network.nodes[token].place
+            total += min(travel[origin, place], travel[origin, depot] + travel[depot, place])
+        elif token < 0:
+            total += travel[place, depot]
+            place = network.anchors[-1 - token].place
+    return network.travel_cost * (total + travel[place, depot])
+
+
+@inline_kernel
 def _write(repaired: Integers, length: int, token: int) -> int:
     if len(repaired):
         repaired[length] = token
