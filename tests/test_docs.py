@@ -13,6 +13,10 @@ import shlex
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
+
+import wardroute
+from wardroute.cli import application
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -66,3 +70,14 @@ def test_links_lead_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_reference_has_every_public_name():
+    documented = re.findall(r"`(\w+)", text_of(ROOT / "docs" / "api.md"))
+    assert set(wardroute.__all__) - set(documented) == set()
+
+
+def test_the_reference_has_every_flag_and_no_other():
+    commands = get_command(application()).commands.values()
+    flags = {name for command in commands for each in command.params for name in each.opts if "--" in name}
+    assert set(re.findall(r"--[a-z][a-z-]+", text_of(ROOT / "docs" / "commands.md"))) == {*flags, "--help"}
