@@ -14,12 +14,14 @@ from wardroute.model.result import Result
 from wardroute.model.solver import Policy, Solver
 from wardroute.model.task import Task
 from wardroute.validate.checker.verdict import check
+from wardroute.validate.gaps.table import gap
 from wardroute.validate.reports.export import save
 from wardroute.validate.runs.dispatcher import Dispatcher
 from wardroute.validate.runs.provenance import version
 from wardroute.validate.runs.static import solve
 from wardroute.validate.runs.whole_day import run
 from wardroute.validate.simulation.days import simulate
+from wardroute.validate.study.reproduce import reproduce
 
 __version__ = version()
 
@@ -44,9 +46,11 @@ __all__ = [
     "check",
     "evaluate",
     "fetch",
+    "gap",
     "generate",
     "load",
     "load_result",
+    "reproduce",
     "run",
     "save",
     "schedule",

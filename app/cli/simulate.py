@@ -73,7 +73,9 @@ def command(
         stages.add(verdict.stage)
     if instance.dynamic_requests and "static" in stages:
         if policies or "day" in stages:
-            raise InputError("a static plan cannot be compared with a whole day; wardroute run makes one of it")
+            raise InputError(
+                "a static plan cannot be compared with a whole day; wardroute run makes one of it"
+            )
         print_note("This is stage 1 alone: the dynamic requests are left out.")
 
     budget = {"seed": seed, "iterations": iterations, "time_limit": time_limit, "workers": workers}

@@ -73,11 +73,17 @@ def simulate(
     simulated with one seed meet the same random numbers, and `Simulation.minus` compares them.
     """
     if not isinstance(instance, Instance) or not isinstance(plan, Plan | Result):
-        raise InputError("simulate takes an Instance, then a Plan or a Result; load and load_result read files")
+        raise InputError(
+            "simulate takes an Instance, then a Plan or a Result; load and load_result read files"
+        )
     luck = luck_for(seed, samples, distribution)
     plan = plan.plan if isinstance(plan, Result) else plan
     require_valid(instance, Result(plan=plan))
+    return carry_out(instance, plan, luck)
 
+
+def carry_out(instance: Instance, plan: Plan, luck: Luck) -> Simulation:
+    """`simulate` for a plan that has been checked."""
     lateness, requests = np.zeros(luck.samples), {}
     for robot, route in enumerate(plan.routes):
         formula = {visit.request: visit for visit in schedule(instance, route)}

@@ -1,6 +1,7 @@
 """A mean with its confidence interval."""
 
 import math
+import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -27,3 +28,16 @@ def estimate(values: ArrayLike, confidence: float = CONFIDENCE) -> Estimate:
     error = shifted.std(ddof=1) / math.sqrt(len(sample))
     reach = float(stdtrit(len(sample) - 1, (1 + confidence) / 2) * error)
     return Estimate(mean, mean - reach, mean + reach)
+
+
+def difference(values: ArrayLike, others: ArrayLike, confidence: float = CONFIDENCE) -> Estimate:
+    """Welch's interval for the difference between the means of two independent samples."""
+    from scipy.stats import ttest_ind
+
+    mean = float(np.mean(np.asarray(values)) - np.mean(np.asarray(others)))
+    if np.ptp(values) == np.ptp(others) == 0:
+        return Estimate(mean, mean, mean)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # SciPy's, for a sample of equal values.
+        low, high = ttest_ind(values, others, equal_var=False).confidence_interval(confidence)
+    return Estimate(mean, float(low), float(high))

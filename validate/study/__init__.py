@@ -1,1 +1,1 @@
-"""Studies and their reports."""
+"""Studies: many runs, kept in a folder that can be resumed, reported and verified."""

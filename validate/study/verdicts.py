@@ -1,0 +1,76 @@
+"""The one rule that turns a claim's evidence into a verdict."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from wardroute.validate.simulation.intervals import CONFIDENCE, Estimate, difference, estimate
+
+REPRODUCED, NOT_REPRODUCED, UNTOLD = "reproduced", "not reproduced", "cannot be told"
+FEWEST_VALUES = 5
+
+
+@dataclass(frozen=True)
+class Part:
+    """The mean of `values`, less that of `against` if it is given, is claimed to lie between two limits."""
+
+    what: str
+    unit: str
+    values: ArrayLike
+    against: ArrayLike | None = None
+    above: float = -math.inf
+    below: float = math.inf
+    paper: float | None = None
+    """The same quantity from the paper's tables."""
+
+    @property
+    def rule(self) -> str:
+        if self.below == math.inf:
+            return f"above {self.above:g}"
+        return f"below {self.below:g}" if self.above == -math.inf else f"{self.above:g} to {self.below:g}"
+
+
+class Evidence(NamedTuple):
+    part: Part
+    count: int
+    found: Estimate | None
+    verdict: str
+
+
+class Claim(NamedTuple):
+    text: str
+    verdict: str
+    evidence: list[Evidence]
+
+
+def judge(text: str, parts: Sequence[Part]) -> Claim:
+    """One part that fails refutes the claim, so the parts share the 5% of error (Bonferroni)."""
+    evidence = [_weigh(part, 1 - (1 - CONFIDENCE) / len(parts)) for part in parts]
+    verdicts = {each.verdict for each in evidence}
+    return Claim(
+        text, next(each for each in (NOT_REPRODUCED, UNTOLD, REPRODUCED) if each in verdicts), evidence
+    )
+
+
+def _weigh(part: Part, confidence: float) -> Evidence:
+    samples = [_known(values) for values in (part.values, part.against) if values is not None]
+    count = sum(map(len, samples))
+    if min(map(len, samples)) < FEWEST_VALUES:
+        return Evidence(part, count, None, UNTOLD)
+    if len(samples) == 1:
+        found = estimate(samples[0], confidence)
+    else:
+        found = difference(samples[0], samples[1], confidence)
+    if part.above < found.low and found.high < part.below:
+        return Evidence(part, count, found, REPRODUCED)
+    refuted = found.high <= part.above or found.low >= part.below
+    return Evidence(part, count, found, NOT_REPRODUCED if refuted else UNTOLD)
+
+
+def _known(values: ArrayLike) -> NDArray[np.float64]:
+    sample = np.asarray(values, dtype=np.float64)
+    return sample[~np.isnan(sample)].round(9)  # The slope of a flat line is 0, and not 1e-16.
