@@ -10,9 +10,13 @@ class TooLargeError(InputError):
     """The model would be too large to build."""
 
 
+def fits(method: str, task: Task) -> bool:
+    return method not in MOST_REQUESTS or len(task.requests) <= MOST_REQUESTS[method]
+
+
 def require_size(method: str, task: Task) -> None:
-    largest = MOST_REQUESTS.get(method)
-    if largest is not None and len(task.requests) > largest:
+    if not fits(method, task):
+        largest = MOST_REQUESTS[method]
         stronger = "'milp' or " if method == "milp-paper" else ""
         raise TooLargeError(
             f"{method} builds models of up to {largest} open requests, and this has {len(task.requests)}. "

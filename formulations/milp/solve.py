@@ -1,0 +1,84 @@
+"""The methods `milp` and `milp-paper`."""
+
+import os
+import tempfile
+from pathlib import Path
+
+from pulp import LpProblem
+
+from wardroute.formulations.milp.paper import PaperModel
+from wardroute.formulations.milp.solvers import SOLVERS, solve_below
+from wardroute.formulations.milp.two_index import TwoIndexModel
+from wardroute.formulations.proof import Finding, OutOfTimeError, Part, prove
+from wardroute.formulations.sizes import require_size
+from wardroute.model.budget import Budget, Timer
+from wardroute.model.errors import InputError
+from wardroute.model.plan import Plan
+from wardroute.model.solver import Outcome
+from wardroute.model.task import Task
+
+
+def solve_milp(
+    task: Task,
+    budget: Budget,
+    warm_start: Plan | None = None,
+    *,
+    solver: str = "cbc",
+    write_model: str | os.PathLike[str] | None = None,
+) -> Outcome:
+    """Any task of either stage, in the mean objective. `write_model` is a path that ends in .lp or .mps."""
+    return _solve(TwoIndexModel, "milp", task, budget, warm_start, solver, write_model)
+
+
+def solve_paper_milp(
+    task: Task,
+    budget: Budget,
+    warm_start: Plan | None = None,
+    *,
+    solver: str = "cbc",
+    write_model: str | os.PathLike[str] | None = None,
+) -> Outcome:
+    """Stage 1 by the printed model, for reading and cross-checking."""
+    if task.robots or task.now is not None or any(map(task.instance.is_dynamic, task.requests)):
+        raise InputError("milp-paper is the static model (1) to (11); 'milp' solves stage 2")
+    return _solve(PaperModel, "milp-paper", task, budget, warm_start, solver, write_model)
+
+
+def _solve(
+    build: type[TwoIndexModel] | type[PaperModel],
+    name: str,
+    task: Task,
+    budget: Budget,
+    warm_start: Plan | None,
+    solver: str,
+    write_model: str | os.PathLike[str] | None,
+) -> Outcome:
+    require_size(name, task)
+    if solver not in SOLVERS:
+        raise InputError(f"the MILP solver is {' or '.join(map(repr, SOLVERS))}, not {solver!r}")
+    path = None if write_model is None else Path(write_model)
+    if path is not None and path.suffix.lower() not in (".lp", ".mps"):
+        raise InputError(f"{path}: a model's file name ends in .lp or .mps")
+
+    def solve_part(part: Part) -> Finding:
+        building = Timer()
+        model = build(part)
+        if part.timer.remaining < building.elapsed:
+            raise OutOfTimeError  # Writing it out takes about as long again, and cannot be stopped.
+        bound, has_values = solve_below(model.problem, part.ceiling, solver, part.timer)
+        return Finding(bound, model.plan() if has_values else None)
+
+    preview = None if path is None else lambda whole: _write(build(whole).problem, path)
+    return prove(task, budget, warm_start, name, solve_part, preview)
+
+
+def _write(problem: LpProblem, path: Path) -> None:
+    """Whole or not at all."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+            draft = Path(folder, path.name)
+            (problem.writeLP if path.suffix.lower() == ".lp" else problem.writeMPS)(str(draft))
+            draft.replace(path)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None

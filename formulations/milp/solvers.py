@@ -1,0 +1,127 @@
+"""Every call of a MILP solver. Each gives a bound, and leaves its best values in the variables.
+
+PuLP's own `solve` is not used: it has no bound, calls a stopped run optimal, and cannot be interrupted.
+"""
+
+import math
+import os
+import re
+import signal
+import subprocess
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pulp import PULP_CBC_CMD, LpProblem
+
+from wardroute.model.budget import Timer, interrupted
+from wardroute.model.errors import SolverError
+
+POLL_SECONDS = 0.02
+GRACE_SECONDS = 0.5
+CBC_OPTIONS = "-ratio 0 -allow 0 -increment 1e-7 -integerT 1e-9 -preprocess off -timeMode elapsed"
+
+
+class Answer(NamedTuple):
+    bound: float = -math.inf
+    values: dict[str, float] | None = None
+    """By column name. They may be fractional or break a constraint."""
+
+
+def solve_below(problem: LpProblem, cutoff: float, solver: str, timer: Timer) -> tuple[float, bool]:
+    """A bound on the solutions that cost less than `cutoff`, and whether the variables now hold values."""
+    if any(not constraint and not constraint.valid() for constraint in problem.constraints()):
+        return cutoff, False
+    with tempfile.TemporaryDirectory(prefix="wardroute-") as folder:
+        path = Path(folder, "model.mps")
+        variables, columns, *_ = problem.writeMPS(str(path), rename=True)
+        bound, values = Answer() if timer.expired else SOLVERS[solver](path, cutoff, timer)
+    if values is not None:
+        for variable in variables:
+            variable.varValue = values.get(columns[variable.name], 0.0)
+    return min(bound, cutoff), values is not None
+
+
+def _cbc(model: Path, cutoff: float, timer: Timer) -> Answer:
+    solution, log = model.with_name("solution.txt"), model.with_name("log.txt")
+    # CBC looks at the clock only now and then, so it is asked to stop early and killed if it does not.
+    own = Timer(max(0.85 * timer.remaining, 0.98 * timer.remaining - 0.5))
+    limit = ["-sec", f"{own.limit:.3f}"] if math.isfinite(own.limit) else []
+    options = [*CBC_OPTIONS.split(), "-cutoff", repr(cutoff), *limit]
+    command = [PULP_CBC_CMD.pulp_cbc_path, model.name, *options, "-solve", "-solution", solution.name]
+    with log.open("wb") as output:
+        try:
+            process = subprocess.Popen(
+                command, cwd=model.parent, stdin=subprocess.DEVNULL, stdout=output, stderr=output
+            )
+        except OSError as error:
+            raise SolverError(f"PuLP's CBC does not start here ({error}); use the solver 'highs'") from None
+        try:
+            _wait(process, lambda: timer.expired)
+            if interrupted() and process.poll() is None and os.name == "posix":
+                process.send_signal(signal.SIGINT)  # CBC then writes its best solution.
+                grace = Timer(GRACE_SECONDS)
+                _wait(process, lambda: not grace.remaining)
+        finally:
+            process.kill()
+            process.wait()
+    if process.returncode or not solution.exists():
+        if timer.expired:
+            return Answer()
+        raise SolverError(f"CBC failed with exit status {process.returncode}; use the solver 'highs'")
+    return read_cbc(solution.read_text(), log.read_text(errors="replace"), cut_short=own.expired)
+
+
+def _wait(process: subprocess.Popen[bytes], give_up: Callable[[], bool]) -> None:
+    while process.poll() is None and not give_up():
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(POLL_SECONDS)
+
+
+def read_cbc(solution: str, log: str, *, cut_short: bool) -> Answer:
+    """CBC can take an LP that was cut short for an infeasible one, so such a run proves nothing final."""
+    verdict, *rows = solution.splitlines()
+    values = {row[-3]: float(row[-2]) for row in map(str.split, rows) if row}
+    if not cut_short and verdict.startswith("Optimal"):
+        return Answer(float(verdict.split()[-1]), values)
+    if not cut_short and verdict.startswith(("Infeasible", "Integer infeasible")):
+        return Answer(math.inf)
+    partial = re.findall(r"Partial search - best objective \S+ \(best possible (\S+)\)", log)
+    bound = float(partial[-1]) if partial and verdict.startswith("Stopped") else -math.inf
+    return Answer(bound - 1e-7 * abs(bound), values)  # The log has eight digits.
+
+
+def _highs(model: Path, cutoff: float, timer: Timer) -> Answer:
+    import highspy
+
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(model))
+    options = {
+        "mip_rel_gap": 0.0,
+        "mip_abs_gap": 0.0,
+        "mip_feasibility_tolerance": 1e-8,
+        "objective_bound": cutoff,
+        "time_limit": timer.remaining,
+    }
+    for option, value in options.items():
+        highs.setOptionValue(option, value)
+
+    def stop_if_expired(event: Any) -> None:
+        event.interrupt(timer.expired)
+
+    highs.cbMipInterrupt += stop_if_expired
+    highs.run()
+    status, info, states = highs.getModelStatus(), highs.getInfo(), highspy.HighsModelStatus
+    if status in (states.kInfeasible, states.kObjectiveBound):
+        return Answer() if timer.expired else Answer(math.inf)
+    if status not in (states.kOptimal, states.kTimeLimit, states.kInterrupt):
+        raise SolverError(f"HiGHS failed ({highs.modelStatusToString(status)}); use the solver 'cbc'")
+    solution = highs.getSolution()
+    values = dict(zip(highs.getLp().col_names_, solution.col_value, strict=False))
+    return Answer(info.mip_dual_bound, values if solution.value_valid else None)
+
+
+SOLVERS = {"cbc": _cbc, "highs": _highs}

@@ -1,0 +1,177 @@
+"""How a compact model becomes a proof: it is solved for one range of fleet sizes at a time.
+
+A robot costs as much as a great deal of lateness. Once the number of robots is fixed, little of the
+incumbent's cost is left for lateness, so a model can treat the windows as almost hard.
+"""
+
+import logging
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from wardroute.formulations.first_plan import first_plan
+from wardroute.model.budget import Budget, Progress, Timer, stopping_on_interrupt
+from wardroute.model.errors import IllegalPlanError
+from wardroute.model.plan import Plan
+from wardroute.model.solver import OPTIMALITY_TOLERANCE, Outcome, conclude
+from wardroute.model.task import Task
+
+# The ceiling lies this share above the incumbent's cost, so the incumbent stays inside its model, and a
+# solver that finds nothing there is caught out.
+CEILING_MARGIN = 2e-5
+# Of the time limit, for the incumbent's own fleet while smaller ones are still open.
+FIRST_SHARE = 0.25
+
+
+class OutOfTimeError(Exception):
+    """Time ran out while a model was being built."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """The plans of a task with `fewest` to `most` new robots that cost less than `ceiling`."""
+
+    task: Task
+    fewest: int
+    most: int
+    ceiling: float
+    sunk: float
+    """What every plan pays: committed legs, paid robots and earlier rejections."""
+    timer: Timer
+
+    def check_time(self) -> None:
+        if self.timer.expired:
+            raise OutOfTimeError
+
+
+class Finding(NamedTuple):
+    """No plan of a part costs less than `bound`. `plan` is what the solver says, not yet verified."""
+
+    bound: float
+    plan: Plan | None = None
+
+
+def prove(
+    task: Task,
+    budget: Budget,
+    warm_start: Plan | None,
+    name: str,
+    solve_part: Callable[[Part], Finding],
+    preview: Callable[[Part], None] | None = None,
+) -> Outcome:
+    """Minimise the mean objective. `preview` is first shown the whole task as one part.
+
+    For a stochastic task the bound is still the mean one, which is valid but seldom met.
+    """
+    timer = Timer(budget.time_limit)
+    mean = task.with_objective("mean")
+    with stopping_on_interrupt():
+        start = first_plan(mean, timer) if warm_start is None else warm_start
+        proof = _Proof(mean, start, name, solve_part)
+        if preview is not None:
+            preview(proof.part(proof.sizes, Timer()))
+        # Without a warm start the plan's own fleet goes first: a better plan there sharpens all the rest.
+        first = proof.next_sizes(proof.used)
+        if warm_start is None and proof.open_sizes and first[0] > proof.open_sizes[0]:
+            proof.settle(first, Timer(FIRST_SHARE * timer.remaining))
+        while proof.open_sizes and not timer.expired:
+            budget.report(Progress(name, None, proof.cost, proof.bound))
+            proof.settle(proof.next_sizes(proof.open_sizes[0]), timer, for_good=True)
+    return conclude(task, min(proof.plan, start, key=task.cost), proof.bound)
+
+
+class _Proof:
+    """The best plan so far, and a bound for each number of new robots."""
+
+    def __init__(self, task: Task, plan: Plan, name: str, solve_part: Callable[[Part], Finding]) -> None:
+        task.verify(plan)
+        self.task, self.name, self.solve_part = task, name, solve_part
+        self.plan, self.cost = plan, task.cost(plan)
+        self.robot_cost = task.instance.parameters.robot_cost
+        self.sunk = task.cost(
+            Plan([robot.route[: robot.position + 1] for robot in task.robots], task.rejected)
+        )
+        self.sizes = _fleet_sizes(task)
+        floor = self.sunk + _least_for_requests(task)
+        self.bounds = {size: floor + self.robot_cost * size for size in self.sizes}
+        self.tried: set[int] = set()
+
+    @property
+    def used(self) -> int:
+        return len(self.plan.routes) - len(self.task.robots)
+
+    @property
+    def bound(self) -> float:
+        return min(self.cost, *self.bounds.values())
+
+    @property
+    def open_sizes(self) -> list[int]:
+        settled = self.cost - OPTIMALITY_TOLERANCE * max(1.0, self.cost)
+        return [size for size in self.sizes if self.bounds[size] < settled and size not in self.tried]
+
+    def next_sizes(self, fewest: int) -> range:
+        """Two or more robots below the incumbent, or one below it, or all from there on."""
+        if not self.robot_cost:
+            return self.sizes
+        most = max(fewest, self.used - 2) if fewest < self.used else max([fewest, *self.open_sizes])
+        return range(fewest, most + 1)
+
+    def part(self, sizes: range, timer: Timer) -> Part:
+        ceiling = self.cost + CEILING_MARGIN * max(1.0, self.cost)
+        most = max((size for size in sizes if self.bounds[size] < ceiling), default=sizes[0])
+        return Part(self.task, sizes[0], most, ceiling, self.sunk, timer)
+
+    def settle(self, sizes: range, timer: Timer, *, for_good: bool = False) -> None:
+        if for_good:
+            self.tried.update(sizes)
+        part = self.part(sizes, timer)
+        try:
+            bound, plan = self.solve_part(part)
+        except OutOfTimeError:
+            return
+        if plan is not None and _legal_cost(self.task, plan) < self.cost:
+            self.plan, self.cost = plan, self.task.cost(plan)
+        if self.used in sizes and bound > self.cost + OPTIMALITY_TOLERANCE * max(1.0, self.cost):
+            logging.getLogger("wardroute").warning(
+                "%s claimed the bound %.10g, but a legal plan costs %.10g, so that bound is ignored; "
+                "another solver may still prove the optimum",
+                *(self.name, bound, self.cost),
+            )
+            return
+        for size in range(part.fewest, part.most + 1):
+            self.bounds[size] = max(self.bounds[size], bound)
+
+
+def _fleet_sizes(task: Task) -> range:
+    """The possible numbers of new robots. Each serves a request."""
+    needed = not task.robots and not all(map(task.may_reject, task.requests))
+    most = len(task.pending if task.keep_order else task.requests)
+    if task.max_robots is not None:
+        most = min(most, task.max_robots - len(task.robots))
+    return range(int(needed), most + 1)
+
+
+def _least_for_requests(task: Task) -> float:
+    """Each request is rejected or reached by some leg."""
+    instance, parameters = task.instance, task.instance.parameters
+    anchors = [instance.request(robot.anchor.request) for robot in task.robots if robot.anchor.request]
+    locations = [*(request.location for request in (*task.requests, *anchors)), instance.depot]
+    places = [instance.place(location) for location in locations]
+    legs = instance.travel[np.ix_(places, places)]
+    np.fill_diagonal(legs, math.inf)
+    return sum(
+        min(parameters.travel_cost * leg, parameters.rejection_cost if task.may_reject(request) else math.inf)
+        for request, leg in zip(task.requests, legs.min(axis=0).tolist(), strict=False)
+    )
+
+
+def _legal_cost(task: Task, plan: Plan) -> float:
+    """At a time limit, or within its tolerances, a solver can offer something that is not a plan."""
+    try:
+        task.verify(plan)
+    except IllegalPlanError:
+        return math.inf
+    return task.cost(plan)
