@@ -1,4 +1,4 @@
-"""A race between fleet sizes. One robot costs more than all the travel, so their number decides the result."""
+"""A race between fleet sizes. A robot costs more than all the travel, so their number decides."""
 
 from collections import Counter
 

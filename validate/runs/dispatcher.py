@@ -135,12 +135,10 @@ class Dispatcher:
         """The seed follows from the decision's number, so a restored dispatcher draws the same numbers."""
         budget = self._budget
         seed = int(np.random.SeedSequence([budget.seed, len(self._decisions)]).generate_state(1)[0])
-        if budget.iterations is None and budget.time_limit is None and self._policy in POLICIES:
-            return replace(budget, seed=seed, iterations=POLICIES[self._policy].iterations)
         return replace(budget, seed=seed)
 
     def remaining_stops(self, robot: int, time: float | None = None) -> tuple[Visit, ...]:
-        """The stops that a robot is not expected to have finished at `time`, by default the last request's."""
+        """The stops that a robot will not have finished at `time`, by default the last request's."""
         schedules = self._day.schedules
         if whole_number(robot, "the robot", least=0) >= len(schedules):
             raise InputError(f"there is no robot {robot}; the plan has {len(schedules)}, numbered from 0")

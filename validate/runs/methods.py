@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from pkgutil import resolve_name
-from typing import Any, NamedTuple
+from typing import Any
 
 from wardroute.model.errors import InputError
 from wardroute.model.solver import Policy, Solver
@@ -22,20 +22,19 @@ METHODS = HEURISTICS | EXACT_METHODS
 PULP_METHODS = ("milp", "milp-paper")
 MEAN_ONLY_METHODS = (*PULP_METHODS, "cpsat")
 
-
-class NamedPolicy(NamedTuple):
-    function: str
-    iterations: int | None
-    """For one decision, unless the caller sets a budget."""
-
-
 POLICIES = {
-    "lookahead": NamedPolicy("wardroute.heuristics.policies.lookahead:lookahead", 3_000),
-    "replan": NamedPolicy("wardroute.heuristics.policies.replan:replan", 1_000),
-    "eiadr": NamedPolicy("wardroute.heuristics.paper.eiadr:eiadr", None),
-    "eiadr-tabu": NamedPolicy("wardroute.heuristics.paper.eiadr:eiadr_tabu", 500),
-    "eiadr-tabu-last": NamedPolicy("wardroute.heuristics.paper.eiadr:eiadr_tabu_last", 500),
-    "milp": NamedPolicy("wardroute.validate.runs.proofs:milp_policy", None),
+    "lookahead": "wardroute.heuristics.policies.lookahead:lookahead",
+    "replan": "wardroute.heuristics.policies.replan:replan",
+    "eiadr": "wardroute.heuristics.paper.eiadr:eiadr",
+    "eiadr-tabu": "wardroute.heuristics.paper.eiadr:eiadr_tabu",
+    "eiadr-tabu-last": "wardroute.heuristics.paper.eiadr:eiadr_tabu_last",
+    "milp": "wardroute.validate.runs.proofs:milp_policy",
+}
+POLICY_ITERATIONS = {
+    "lookahead": "wardroute.heuristics.policies.lookahead:ITERATIONS",
+    "replan": "wardroute.heuristics.policies.replan:ITERATIONS",
+    "eiadr-tabu": "wardroute.heuristics.paper.tabu:ITERATIONS",
+    "eiadr-tabu-last": "wardroute.heuristics.paper.tabu:ITERATIONS",
 }
 
 
@@ -58,4 +57,10 @@ def heuristic_for(method: str | Solver) -> Solver:
 
 def policy_for(policy: str | Policy) -> Policy:
     require_known(policy, POLICIES, "policy")
-    return resolve_name(POLICIES[policy].function) if isinstance(policy, str) else policy
+    return resolve_name(POLICIES[policy]) if isinstance(policy, str) else policy
+
+
+def own_iterations(policy: str | Policy) -> int | None:
+    """What a built-in policy spends on a decision when it is given no budget."""
+    known = isinstance(policy, str) and policy in POLICY_ITERATIONS
+    return resolve_name(POLICY_ITERATIONS[str(policy)]) if known else None

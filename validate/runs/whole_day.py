@@ -14,7 +14,7 @@ from wardroute.model.solver import Policy, Solver
 from wardroute.model.stages import fleet_limit, free_hindsight_task
 from wardroute.validate.checker.verdict import require_valid
 from wardroute.validate.runs.dispatcher import Dispatcher
-from wardroute.validate.runs.methods import POLICIES, name_of, require_known
+from wardroute.validate.runs.methods import POLICIES, name_of, own_iterations, require_known
 from wardroute.validate.runs.provenance import provenance_of
 from wardroute.validate.runs.static import solve
 
@@ -52,7 +52,7 @@ def run(
     options |= {"past_days": len(past_days)} if past_days else {}
     made_by = name_of(method) if prior is None else "prior"
     if decision_iterations is None and deadline is None:
-        own = POLICIES[policy].iterations if isinstance(policy, str) else None
+        own = own_iterations(policy)
         decision_iterations = min((count for count in (own, iterations) if count is not None), default=None)
         deadline = time_limit
 

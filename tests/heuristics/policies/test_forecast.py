@@ -37,8 +37,8 @@ def test_orders_keep_their_short_notice():
 
 @pytest.mark.parametrize("kind", ["hospital", "R1"])
 def test_without_an_expected_count_it_is_estimated(kind):
-    counts = [forecast_after(generate(kind, dynamism=60, seed=seed), 30)[0].count for seed in range(10)]
-    assert np.mean(counts) == pytest.approx(30, rel=0.3)
+    counts = [forecast_after(generate(kind, dynamism=60, seed=seed), 30)[0].count for seed in range(20)]
+    assert np.median(counts) == pytest.approx(30, rel=0.3)
 
 
 def test_an_expected_count_that_time_has_run_out_for_gives_way():
