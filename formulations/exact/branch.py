@@ -36,6 +36,10 @@ class Branch:
     def bound(self) -> float:
         return float(self.bounds.min())
 
+    @property
+    def bytes(self) -> int:
+        return self.allowed.nbytes + self.routes.bytes + (0 if self.pool is None else self.pool.bytes)
+
     def fleets(self, cutoff: float) -> Integers:
         """The numbers of robots that may still give a plan under `cutoff`."""
         return np.flatnonzero(self.bounds < cutoff)

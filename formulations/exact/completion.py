@@ -9,7 +9,7 @@ import numpy as np
 
 from wardroute.formulations.exact.graph import Flags, Floats, Graph
 from wardroute.formulations.exact.grid import REMEMBERED, Grid, time_of
-from wardroute.model.compiler import inline_kernel, kernel
+from wardroute.model.compiler import inline_kernel, inner_kernel, kernel
 
 
 class Completion(NamedTuple):
@@ -52,7 +52,7 @@ def fill_completion(graph: Graph, completion: Completion, prizes: Floats, allowe
         _wait_and_serve(completion, prizes, begin, end)
 
 
-@kernel
+@inner_kernel
 def _wait_and_serve(completion: Completion, prizes: Floats, begin: int, end: int) -> None:
     grid = completion.grid
     first, last = begin * grid.levels, end * grid.levels
@@ -66,7 +66,7 @@ def _wait_and_serve(completion: Completion, prizes: Floats, begin: int, end: int
                 at_door[cell] = lateness[cell] - prize + in_service[np.uint32(served_cell[cell])]
 
 
-@kernel
+@inner_kernel
 def _choose_next(
     graph: Graph, completion: Completion, allowed: Flags, request: int, begin: int, end: int
 ) -> None:

@@ -25,18 +25,19 @@ def violated_cuts(routes: Routes, shares: Floats, most: int) -> Cuts:
     """The most violated ones, spread over the requests. A route that repeats a request counts it once."""
     served = np.minimum(routes.visits, 1).astype(np.float64)
     together = (served * shares) @ served.T
-    found = []
-    for first in range(1, len(served)):
-        with_first = served[first] > 0
-        others = served[:, with_first]
-        all_three = (others * shares[with_first]) @ others.T
-        total = together[first, :, None] + together[first] + together - 2 * all_three
-        for second, third in np.argwhere(np.triu(total, 1) > 1 + LEAST_VIOLATION).tolist():
-            if second > first:
-                found.append((-round(total[second, third], 6), first, second, third))
-    chosen: list[list[int]] = []
+    found: dict[tuple[int, ...], float] = {}
+    for middle in range(1, len(served)):  # In a violated cut, one request shares a route with each other one.
+        near, its_routes = np.flatnonzero(together[middle]), served[middle] > 0
+        near = near[near != middle]
+        others, with_middle = served[np.ix_(near, its_routes)], together[middle, near]
+        all_three = (others * shares[its_routes]) @ others.T
+        total = with_middle[:, None] + with_middle + together[np.ix_(near, near)] - 2 * all_three
+        pairs = np.nonzero(np.triu(total, 1) > 1 + LEAST_VIOLATION)
+        triples = np.sort([np.full(len(pairs[0]), middle), near[pairs[0]], near[pairs[1]]], axis=0)
+        found.update(zip(map(tuple, triples.T.tolist()), total[pairs].round(6).tolist(), strict=True))
+    chosen: list[tuple[int, ...]] = []
     uses = [0] * len(served)
-    for _, *cut in sorted(found):
+    for cut in sorted(found, key=lambda cut: (-found[cut], cut)):
         if len(chosen) < most and all(uses[node] < MOST_NEW_CUTS_ON_A_REQUEST for node in cut):
             chosen.append(cut)
             for node in cut:

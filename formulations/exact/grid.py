@@ -60,7 +60,9 @@ def build_grid(graph: Graph, neighbourhoods: Neighbourhoods, resolution: Resolut
     times = int(span / step) + 1 if step > 0 and count > 2 else 0
     levels = max(1, min(levels, room // max(1, times)))
     times = min(times, room)
-    memories = 2 ** min(resolution.neighbours, count - 2, int(math.log2(max(1, room // max(1, times * levels)))))
+    memories = 2 ** min(
+        resolution.neighbours, count - 2, int(math.log2(max(1, room // max(1, times * levels))))
+    )
     step = step if times else 1.0
 
     shift = np.minimum(durations / step, times).astype(np.int32)

@@ -8,14 +8,23 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from wardroute.formulations.exact.completion import Completion, most_gain
 from wardroute.formulations.exact.graph import DIRECT, RELOAD, Flags, Floats, Graph, begin_service
 from wardroute.formulations.exact.grid import level_of, time_of
-from wardroute.formulations.exact.labels import NONE, Labels, new_waiting, open_next_bin, release, sink
+from wardroute.formulations.exact.labels import (
+    HASHES,
+    NONE,
+    Labels,
+    new_waiting,
+    open_next_bin,
+    release,
+    take_best,
+)
 from wardroute.formulations.exact.neighbourhoods import Neighbourhoods, carried, remembers
-from wardroute.model.compiler import inline_kernel, kernel
+from wardroute.model.compiler import inline_kernel, inner_kernel, kernel
 from wardroute.model.network import Integers
 
 FINISHED, PAUSED, FULL = range(3)
 WORK_BETWEEN_PAUSES = 5_000_000  # comparisons of two labels, or their like: some hundredths of a second
 LEG_WORK = 10
+MOST_LAPS = 2  # A label may have this many stops for each node.
 
 
 class Search(NamedTuple):
@@ -52,16 +61,18 @@ def advance(graph: Graph, completion: Completion, search: Search, labels: Labels
             return FINISHED
         elif tally.kept + min(search.width, tally.waiting) > room:
             return FULL
+        elif search.every_set:
+            _keep_all_of_next_bin(labels)
         else:
             _keep_best_of_next_bin(search, labels)
     return PAUSED
 
 
-@kernel
+@inner_kernel
 def _extend(graph: Graph, completion: Completion, search: Search, labels: Labels, parent: int) -> None:
     label, grid, tally = labels.kept[parent], completion.grid, labels.tally[0]
     origin = abs(label.stop)
-    if label.length >= 3 * len(graph.nodes):  # It is going round a cycle that takes next to no time.
+    if label.length >= MOST_LAPS * len(graph.nodes):  # It is going round a cycle that takes next to no time.
         tally.dropped = min(tally.dropped, label.estimate)
         return
     finish = label.mean + graph.nodes[origin].service
@@ -114,7 +125,7 @@ def _completion_bound(
     return bound
 
 
-@kernel
+@inner_kernel
 def _keep_best_of_next_bin(search: Search, labels: Labels) -> None:
     """Shelve the bin's undominated labels, least estimate first, until the shelf is `width` wide."""
     tally, kept = labels.tally[0], labels.kept
@@ -125,9 +136,8 @@ def _keep_best_of_next_bin(search: Search, labels: Labels) -> None:
     if shelf.earlier != NONE:
         shelf.cheapest = labels.shelves[shelf.earlier].cheapest
     while size and shelf.end - shelf.begin < search.width:
-        slot = labels.heap[0]
         size -= 1
-        sink(labels, 0, labels.heap[size], size)
+        slot = take_best(labels, size)
         label = labels.waiting[slot]
         if not _is_dominated(search, labels, label):
             place = shelf.end
@@ -158,16 +168,42 @@ def _is_dominated(search: Search, labels: Labels, label: Any) -> bool:
         for rival in labels.kept[shelf.begin : shelf.end]:
             if rival.cost > label.cost:
                 break
-            extra = rival.memory ^ label.memory if search.every_set else rival.memory & ~label.memory
-            if (
-                (extra == 0)
-                & (rival.mean <= label.mean)
-                & (rival.variance <= label.variance)
-                & (rival.load <= label.load)
-            ) and rival.cost + _penalty(search, rival.odd_cuts & ~label.odd_cuts) <= label.cost:
+            if ((rival.memory & ~label.memory) == 0) & _is_as_well_placed(rival, label) and (
+                rival.cost + _penalty(search, rival.odd_cuts & ~label.odd_cuts) <= label.cost
+            ):
                 return True
         number = shelf.earlier
     return False
+
+
+@inner_kernel
+def _keep_all_of_next_bin(labels: Labels) -> None:
+    """Keep each label unless one that has served the very same requests dominates it."""
+    tally = labels.tally[0]
+    node, size = open_next_bin(labels)
+    while size:
+        size -= 1
+        slot = take_best(labels, size)
+        label = labels.waiting[slot]
+        chain = (label.memory % HASHES * len(labels.last_shelf) + node) % HASHES
+        number = labels.last_alike[chain]
+        while number != NONE:
+            rival = labels.kept[number]
+            alike = rival.memory == label.memory and abs(rival.stop) == node
+            if alike and rival.cost <= label.cost and _is_as_well_placed(rival, label):
+                break
+            number = labels.earlier_alike[number]
+            tally.work += LEG_WORK
+        if number == NONE:
+            labels.kept[tally.kept], labels.earlier_alike[tally.kept] = label, labels.last_alike[chain]
+            labels.last_alike[chain] = tally.kept
+            tally.kept += 1
+        release(labels, slot)
+
+
+@inline_kernel
+def _is_as_well_placed(rival: Any, label: Any) -> bool:
+    return (rival.mean <= label.mean) & (rival.variance <= label.variance) & (rival.load <= label.load)
 
 
 @inline_kernel

@@ -10,7 +10,9 @@ from wardroute.model.compiler import inline_kernel, kernel
 from wardroute.model.network import Records
 
 NONE = -1
+FIRST_LABELS = 4096
 MOST_LABELS = 8_000_000  # waiting and kept, each: 1.3 GB together
+HASHES = 1_048_573  # a prime
 
 LABEL = np.dtype(
     [
@@ -62,6 +64,9 @@ class Labels(NamedTuple):
     heap: NDArray[np.int32]
     kept: Records
     shelves: Records
+    last_alike: NDArray[np.int32]
+    """When every set is wanted, kept labels are chained by a hash of their node and memory instead."""
+    earlier_alike: NDArray[np.int32]
 
 
 def empty_labels(periods: int, nodes: int, room: int) -> Labels:
@@ -74,16 +79,25 @@ def empty_labels(periods: int, nodes: int, room: int) -> Labels:
         heap=np.empty(room, np.int32),
         kept=np.empty(room, LABEL),
         shelves=np.empty(room, SHELF),
+        last_alike=np.empty(HASHES, np.int32),
+        earlier_alike=np.empty(room, np.int32),
     )
 
 
 def enlarged(labels: Labels) -> Labels:
     room = min(4 * len(labels.kept), MOST_LABELS)
     larger, tally = empty_labels(*labels.bins.shape, room), labels.tally[0]
-    used = {"waiting": "touched", "links": "touched", "kept": "kept", "shelves": "shelves"}
+    used = {
+        "waiting": "touched",
+        "links": "touched",
+        "kept": "kept",
+        "earlier_alike": "kept",
+        "shelves": "shelves",
+    }
     for name, count in used.items():
         getattr(larger, name)[: tally[count]] = getattr(labels, name)[: tally[count]]
-    return larger._replace(tally=labels.tally, bins=labels.bins, last_shelf=labels.last_shelf)
+    same = {name: getattr(labels, name) for name in ("tally", "bins", "last_shelf", "last_alike")}
+    return larger._replace(**same)
 
 
 def restart(labels: Labels, start: float, robot_cost: float) -> None:
@@ -155,12 +169,20 @@ def open_next_bin(labels: Labels) -> tuple[int, int]:
         labels.heap[size], slot = slot, labels.links[slot]
         size += 1
     for place in range(size // 2 - 1, -1, -1):
-        sink(labels, place, labels.heap[place], size)
+        _sink(labels, place, labels.heap[place], size)
     return node, size
 
 
 @inline_kernel
-def sink(labels: Labels, place: int, slot: int, size: int) -> None:
+def take_best(labels: Labels, left: int) -> int:
+    """The slot on top of the heap, which has `left` labels afterwards."""
+    slot = labels.heap[0]
+    _sink(labels, 0, labels.heap[left], left)
+    return slot
+
+
+@inline_kernel
+def _sink(labels: Labels, place: int, slot: int, size: int) -> None:
     """Put `slot` at `place` of the heap, or as far below as it belongs."""
     heap, waiting = labels.heap, labels.waiting
     while 2 * place + 1 < size:

@@ -47,7 +47,9 @@ class Master:
         nothing = np.empty(0, np.int32)
         self._highs.addRows(len(lower), lower, np.ones(len(lower)), 0, nothing, nothing, np.empty(0))
         self._slacks = np.arange(2 * count, dtype=np.int32)
-        self._add_columns(np.zeros(2 * count), self._slacks, self._slacks % count, np.repeat([1.0, -1.0], count))
+        self._add_columns(
+            np.zeros(2 * count), self._slacks, self._slacks % count, np.repeat([1.0, -1.0], count)
+        )
         self._highs.changeColBounds(count, 0.0, 0.0)  # Unlimited robots could make the problem unbounded.
         self.add(routes)
 
@@ -68,7 +70,9 @@ class Master:
     def _add_columns(self, costs: Floats, starts: np.ndarray, rows: np.ndarray, values: np.ndarray) -> None:
         size = len(costs)
         entries = starts.astype(np.int32), rows.astype(np.int32), values.astype(np.float64)
-        self._highs.addCols(size, costs, np.zeros(size), np.full(size, highspy.kHighsInf), len(rows), *entries)
+        self._highs.addCols(
+            size, costs, np.zeros(size), np.full(size, highspy.kHighsInf), len(rows), *entries
+        )
 
     def keep_best(self, prices: Prices, most: int) -> None:
         """Forget the routes of highest reduced cost, other than those in the basis."""

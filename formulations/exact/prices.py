@@ -9,6 +9,8 @@ from wardroute.formulations.exact.graph import Floats
 from wardroute.formulations.exact.routes import Routes
 from wardroute.model.network import Integers
 
+MOST_COEFFICIENTS = 200_000  # at a time, since a pool can be large
+
 
 @dataclass(frozen=True)
 class Prices:
@@ -24,8 +26,10 @@ class Prices:
 
     def reduced_costs(self, routes: Routes) -> Floats:
         reduced = routes.costs - self.prizes[np.abs(routes.stops)].sum(axis=1)
-        for cut, penalty in zip(self.cuts, self.penalties, strict=True):
-            reduced += penalty * coefficients(cut[None], routes)[0]
+        at_once = max(1, MOST_COEFFICIENTS // max(1, len(routes)))
+        for first in range(0, len(self.cuts), at_once):
+            some = slice(first, first + at_once)
+            reduced += self.penalties[some] @ coefficients(self.cuts[some], routes)
         return reduced
 
     @property

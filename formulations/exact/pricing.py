@@ -7,11 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from wardroute.formulations.exact import labels as store
-from wardroute.formulations.exact.completion import empty_completion, fill_completion
+from wardroute.formulations.exact.completion import Completion, empty_completion, fill_completion
 from wardroute.formulations.exact.graph import Flags, Floats, Graph
 from wardroute.formulations.exact.grid import Resolution, build_grid
-from wardroute.formulations.exact.labelling import FINISHED, FULL, Search, advance
-from wardroute.formulations.exact.neighbourhoods import MOST_NEIGHBOURS, Neighbourhoods, nearest_neighbours
+from wardroute.formulations.exact.labelling import FINISHED, FULL, MOST_LAPS, Search, advance
+from wardroute.formulations.exact.neighbourhoods import (
+    MOST_NEIGHBOURS,
+    Neighbourhoods,
+    forbid_cycles,
+    nearest_neighbours,
+)
 from wardroute.formulations.exact.prices import Prices
 from wardroute.formulations.exact.routes import Routes
 from wardroute.model.budget import Timer
@@ -23,6 +28,10 @@ FINE = Resolution(times=300, levels=10, neighbours=4)
 WIDTHS = (4, 32, 256, 2048, 16384)
 PERIODS = 100
 ROUTES_A_ROUND = 100
+MOST_LISTED = 300_000
+# Listing often fails, so it gets this share of pricing's work since it last did, and at least a little.
+LISTING_SHARE = 0.4
+LEAST_LISTING_WORK = 30e6
 
 
 class Priced(NamedTuple):
@@ -32,6 +41,7 @@ class Priced(NamedTuple):
     """Their least reduced cost, or the threshold."""
     least_possible: float
     """Proven, for every route that serves no request twice."""
+    work: int = 0
 
     @property
     def exact(self) -> bool:
@@ -47,7 +57,8 @@ class Pricer:
         grid = self._fine.grid
         span = grid.times * grid.step or graph.horizon - graph.start
         self._period = max(grid.block * grid.step if grid.times else 0.0, span / PERIODS)
-        self._labels = store.empty_labels(PERIODS + 2, len(graph.nodes), room=4096)
+        self._labels = store.empty_labels(PERIODS + 2, len(graph.nodes), store.FIRST_LABELS)
+        self._listing_credit = 0.0
 
     def attempts(self, prices: Prices, allowed: Flags, threshold: float) -> Iterator[Priced]:
         """Ever wider searches, the last of which is exact unless time or memory runs out."""
@@ -56,21 +67,24 @@ class Pricer:
             if width in WIDTHS[:2]:
                 fill_completion(self.graph, completion, prices.prizes, allowed)
             search = self._search(self.neighbourhoods, prices, allowed, threshold, width)
-            finished = self._label(completion, search, store.MOST_LABELS)
+            finished = self._label(completion, search, math.inf)
+            while finished and not self.timer.expired and self._forbid_endless_cycles():
+                finished = self._label(completion, search, math.inf)
+            work = int(self._labels.tally[0]["work"])
+            self._listing_credit += LISTING_SHARE * work
             reduced = self._reduced_costs(allowed)
             least = float(reduced.min(initial=threshold))
             priced = Priced(
                 self._routes(self._varied(reduced, threshold)),
                 least,
                 min(least, store.least_open_estimate(self._labels)),
+                work,
             )
             yield priced
             if priced.exact or not finished:
                 return
 
-    def every_route(
-        self, prices: Prices, allowed: Flags, fleets: Integers, cost: float, most_labels: int
-    ) -> Routes | None:
+    def every_route(self, prices: Prices, allowed: Flags, fleets: Integers, cost: float) -> Routes | None:
         """For each set of requests that a plan under `cost` could give one robot, its cheapest route.
 
         None if there are too many.
@@ -81,15 +95,21 @@ class Pricer:
         threshold = prices.most_reduced_cost(fleets, priced.least_possible, cost)
         fill_completion(self.graph, self._fine, prices.prizes, allowed)
         everyone = nearest_neighbours(self.graph, MOST_NEIGHBOURS)
-        search = self._search(everyone, prices, allowed, threshold, WIDTHS[-1])._replace(every_set=True)
-        self._label(self._fine, search, most_labels)
+        search = self._search(everyone, prices, allowed, threshold, store.MOST_LABELS)
+        search = search._replace(every_set=True)
+        self._labels.last_alike[:] = store.NONE
+        self._label(self._fine, search, max(LEAST_LISTING_WORK, self._listing_credit))
         if store.least_open_estimate(self._labels) < threshold:
+            self._listing_credit = 0.0
             return None
         reduced = self._reduced_costs(allowed)
-        routes = self._routes(np.flatnonzero(reduced < threshold))
-        routes = routes[np.argsort(routes.costs, kind="stable")]
-        sets = np.bitwise_or.reduce((routes.stops != 0) * (1 << np.abs(routes.stops).astype(np.int64) % 64), axis=1)
-        return routes[np.unique(sets, return_index=True)[1]]
+        wanted = np.flatnonzero(reduced < threshold)
+        if len(wanted) > MOST_LISTED:
+            return None
+        # Routes that serve the same requests have the same prizes and penalties, so the cheapest comes first.
+        routes = self._routes(wanted[np.argsort(reduced[wanted], kind="stable")])
+        sets = np.packbits(routes.visits.T > 0, axis=1)
+        return routes[np.unique(sets, axis=0, return_index=True)[1]]
 
     def _search(
         self, neighbourhoods: Neighbourhoods, prices: Prices, allowed: Flags, threshold: float, width: int
@@ -98,15 +118,23 @@ class Pricer:
         for bit, cut in enumerate(prices.cuts):
             cuts_of[cut] |= 1 << bit
         return Search(
-            neighbourhoods, allowed, prices.prizes, cuts_of, prices.penalties, threshold, width, self._period, False
+            neighbourhoods,
+            allowed,
+            prices.prizes,
+            cuts_of,
+            prices.penalties,
+            threshold,
+            width,
+            self._period,
+            False,
         )
 
-    def _label(self, completion, search: Search, most_labels: int) -> bool:
+    def _label(self, completion: Completion, search: Search, most_work: float) -> bool:
         """False if it was cut short."""
         store.restart(self._labels, self.graph.start, self.graph.robot_cost)
+        tally = self._labels.tally[0]
         while (state := advance(self.graph, completion, search, self._labels)) != FINISHED:
-            tally = self._labels.tally[0]
-            if self.timer.expired or tally["kept"] + tally["waiting"] > most_labels:
+            if self.timer.expired or tally["work"] > most_work:
                 return False
             if state == FULL:
                 if len(self._labels.kept) >= store.MOST_LABELS:
@@ -114,14 +142,22 @@ class Pricer:
                 self._labels = store.enlarged(self._labels)
         return True
 
+    def _forbid_endless_cycles(self) -> bool:
+        """Time does not end a cycle of stops that take none. True if the search should be made again."""
+        lengths = self._labels.kept["length"][: self._labels.tally[0]["kept"]]
+        endless = np.flatnonzero(lengths >= MOST_LAPS * len(self.graph.nodes))[:ROUTES_A_ROUND]
+        return len(endless) > 0 and forbid_cycles(self.neighbourhoods, self._routes(endless))
+
     def _reduced_costs(self, allowed: Flags) -> Floats:
         """Of the day that ends after each kept label."""
         kept = self._labels.kept[: self._labels.tally[0]["kept"]]
         going_home = np.full(len(allowed), math.inf)
-        going_home[1:] = np.where(allowed[1:, 0], self.graph.travel_cost * self.graph.shortest[1:, 0], math.inf)
+        going_home[1:] = np.where(
+            allowed[1:, 0], self.graph.travel_cost * self.graph.shortest[1:, 0], math.inf
+        )
         return kept["cost"] + going_home[np.abs(kept["stop"])]
 
-    def _varied(self, reduced: Floats, threshold: float):
+    def _varied(self, reduced: Floats, threshold: float) -> Integers:
         """The best labels, taking those of different last requests in turn."""
         good = np.flatnonzero(reduced < threshold)
         last = np.abs(self._labels.kept["stop"][good])
@@ -130,7 +166,7 @@ class Pricer:
         rank = np.arange(len(good)) - np.searchsorted(last, last)
         return good[np.lexsort((reduced[good], rank))[:ROUTES_A_ROUND]]
 
-    def _routes(self, chosen) -> Routes:
+    def _routes(self, chosen: Integers) -> Routes:
         return Routes.priced(self.graph, store.stops_of(self._labels, chosen))
 
 

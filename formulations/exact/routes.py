@@ -1,6 +1,6 @@
 """Robots' whole days in bulk: the columns of the master problem."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -43,6 +43,11 @@ class Routes:
         stops[len(self) :, : other.stops.shape[1]] = other.stops
         return Routes(stops, np.concatenate([self.costs, other.costs]), self.node_count)
 
+    @property
+    def bytes(self) -> int:
+        """With room for `visits`."""
+        return self.stops.nbytes + self.costs.nbytes + 2 * self.node_count * len(self)
+
     @cached_property
     def visits(self) -> NDArray[np.int16]:
         """How often each request (row; the depot's is 0) is served by each route (column)."""
@@ -66,9 +71,9 @@ class Routes:
         return [row.tobytes().rstrip(b"\0") for row in self.stops]
 
 
-def routes_of(task: Task, graph: Graph, plans: Iterable[Plan]) -> Routes:
+def routes_of(task: Task, graph: Graph, plan: Plan) -> Routes:
     numbers = node_numbers(task)
-    days = [[numbers[name] for name in tail] for plan in plans for tail in task.tails(plan)]
+    days = [[numbers[name] for name in tail] for tail in task.tails(plan)]
     rows = [_signed(day) for day in days]
     stops = np.zeros((len(rows), max(map(len, rows)) + 1), np.int32)
     for padded, row in zip(stops, rows, strict=True):

@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+import logging
 import math
 
 import numpy as np
@@ -14,8 +15,8 @@ from wardroute.formulations.exact.branch import (
     split_on_fleet,
 )
 from wardroute.formulations.exact.cuts import MOST_PRICED_CUTS, violated_cuts
-from wardroute.formulations.exact.generation import Relaxation
 from wardroute.formulations.exact.dive import dive
+from wardroute.formulations.exact.generation import Relaxation
 from wardroute.formulations.exact.incumbent import Incumbent
 from wardroute.formulations.exact.master import Solution
 from wardroute.formulations.exact.neighbourhoods import forbid_cycles
@@ -24,7 +25,7 @@ from wardroute.model.budget import Budget, Progress
 
 CUTS_A_ROUND = 20
 MOST_POOL_CUTS = 200
-LISTING_LABELS = 500_000
+MOST_BYTES = 800_000_000  # of the open branches
 STALLED = 0.03  # A round that closes less than this share of the gap is the last before branching.
 
 
@@ -41,17 +42,27 @@ class Tree:
 
     def search(self) -> float:
         """Returns a bound on every plan's cost."""
+        held = 0
         while True:
             branch = self._current
+            cost = self._incumbent.cost
             children = self._work_on(branch) if branch.bound < self._incumbent.cutoff else []
+            if not children and branch.bound < self._incumbent.cutoff and self._incumbent.cost < cost:
+                children = [branch]  # Its master was scaled to a dearer plan, so it may have been too coarse.
             if not children:
                 self._left_bound = min(self._left_bound, branch.bound)
             for child in children:
                 heapq.heappush(self._open, (child.bound, next(self._order), child))
-            if self._open:
-                self._current = heapq.heappop(self._open)[-1]
-            if self._current is branch and not children or self._pricer.timer.expired:
+                held += child.bytes
+            if not self._open:
                 return self._bound()
+            self._current = heapq.heappop(self._open)[-1]
+            if self._pricer.timer.expired:
+                return self._bound()
+            if held > MOST_BYTES:
+                logging.getLogger("wardroute").warning("Branch-and-price stopped at its limit of memory.")
+                return self._bound()
+            held -= self._current.bytes
 
     def _bound(self) -> float:
         waiting = self._open[0][0] if self._open else math.inf
@@ -90,13 +101,15 @@ class Tree:
         fleets = branch.fleets(self._incumbent.cutoff)
         if branch.pool is not None:
             reduced = prices.reduced_costs(branch.pool)
-            branch.pool = branch.pool[reduced < prices.most_reduced_cost(fleets, reduced.min(), cost)]
+            branch.pool = branch.pool[
+                reduced < prices.most_reduced_cost(fleets, reduced.min(initial=prices.robot), cost)
+            ]
             return False
         gap = cost - branch.bound
         if gap > 0.7 * branch.hopeless_gap:
             return False
         branch.hopeless_gap = gap
-        branch.pool = self._pricer.every_route(prices, branch.allowed, fleets, cost, LISTING_LABELS)
+        branch.pool = self._pricer.every_route(prices, branch.allowed, fleets, cost)
         if branch.pool is not None:
             branch.routes = branch.routes[branch.routes.visits.max(axis=0) <= 1]
         return branch.pool is not None
