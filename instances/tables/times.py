@@ -60,6 +60,8 @@ def _on_the_clock(clock: re.Match[str], text: str) -> Moment:
         raise InputError(f"{quoted(text)} is no time of day")
     if clock["half"]:
         hour = hour % 12 + 12 * (clock["half"].lower() == "p")
+    if (clock["zone"] or "").startswith("-") and not (clock["day"] or clock["second"]):
+        raise InputError(f"{quoted(text)} looks like a whole window; put one time in each cell")
     zone = clock["zone"] and ("+0000" if clock["zone"].isalpha() else clock["zone"].replace(":", ""))
     return Moment(_minutes(hour, minute, second), True, clock["day"], zone)
 

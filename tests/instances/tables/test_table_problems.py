@@ -35,6 +35,7 @@ def refusal(read, *files, **options):
             "row 3, column D (earliest): this time has no date",
         ),
         ("08:05,09:00", "08:05+01:00,09:00Z", "row 2, column E (latest): the time zone +0000 differs"),
+        ("09:00", "08:05-09:00", "row 2, column E (latest): '08:05-09:00' looks like a whole window"),
         ("4.25", "4:15", "row 3, column F (service): '4:15' is ambiguous"),
         ("low", "urgent", "row 4, column H (priority): unknown priority 'urgent'"),
         ("NA,", "007,", "row 3, column A (id): the id '007' is used twice, first in row 2"),
