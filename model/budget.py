@@ -42,6 +42,10 @@ class Budget:
             if self.time_limit <= 0:
                 raise InputError(f"the time limit must be more than 0 seconds, not {self.time_limit:g}")
 
+    def iterations_or(self, default: int) -> int | None:
+        """`default` if nothing is limited. None means that only the time limit ends the work."""
+        return default if self.iterations is None and self.time_limit is None else self.iterations
+
     def within(self, timer: "Timer", share: float = 1.0) -> "Budget":
         """This budget with a share of the time that `timer` has left."""
         return (

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from wardroute.model.errors import InputError
 from wardroute.model.fields import identifier, number, store
@@ -37,7 +38,7 @@ class Plan:
             raise InputError(f"rejected is a list of ids, not the text {self.rejected!r}")
         store(self, routes=tuple(map(tuple, self.routes)))
         store(self, rejected=tuple(identifier(name, "a rejected id") for name in self.rejected))
-        if not all(isinstance(stop, Stop) for route in self.routes for stop in route):
+        if not set(map(type, chain.from_iterable(self.routes))) <= {Stop}:
             raise InputError("a route is a sequence of Stop objects; Plan.from_ids builds one from ids")
 
     @staticmethod

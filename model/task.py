@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import zip_longest
+from itertools import chain, zip_longest
 
 from wardroute.model.errors import IllegalPlanError, InfeasibleError
 from wardroute.model.evaluate import Visit, evaluate, schedule
@@ -30,7 +30,7 @@ class Robot:
     @cached_property
     def open_stops(self) -> tuple[str | None, ...]:
         """Request ids after the anchor, with None for a reload or the final depot."""
-        return tuple(stop.request for stop in self.route[self.position + 1 :])
+        return tuple([stop.request for stop in self.route[self.position + 1 :]])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,13 +73,12 @@ class Task:
     @cached_property
     def requests(self) -> tuple[Request, ...]:
         """All that is to be placed: the open requests, robot by robot, then the pending ones."""
-        known = self.instance.request
-        held = (known(stop) for robot in self.robots for stop in robot.open_stops if stop is not None)
-        return (*held, *self.pending)
+        held = filter(None, chain.from_iterable(robot.open_stops for robot in self.robots))
+        return (*map(self.instance.request, held), *self.pending)
 
     def may_reject(self, request: Request) -> bool:
         """Accepting is final, so only a pending request can be rejected."""
-        return self.instance.is_optional(request) and request.id in self._pending_ids
+        return request.id in self._pending_ids and self.instance.is_optional(request)
 
     @cached_property
     def _pending_ids(self) -> frozenset[str]:

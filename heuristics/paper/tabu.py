@@ -30,7 +30,7 @@ def tabu(task: Task, budget: Budget, start: Plan | None = None) -> Plan:
     """The best plan met from `start`, or from the greedy plan. Rejections stay as `start` has them."""
     timer = Timer(budget.time_limit)
     start = start or greedy(task, budget)
-    iterations = ITERATIONS if budget.iterations is None and budget.time_limit is None else budget.iterations
+    iterations = budget.iterations_or(ITERATIONS)
     network = build_network(task)
     rng = np.random.default_rng(budget.seed)
 
