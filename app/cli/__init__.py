@@ -4,7 +4,6 @@ import logging
 import os
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -36,8 +35,7 @@ def application() -> typer.Typer:
         callback=_overview, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
     )
     for name in COMMANDS:
-        if find_spec(f"wardroute.cli.{name}"):
-            app.command(name)(import_module(f"wardroute.cli.{name}").command)
+        app.command(name)(import_module(f"wardroute.cli.{name}").command)
     return app
 
 
