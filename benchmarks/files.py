@@ -67,8 +67,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", metavar="FILE", help="some of the rows")
     only = parser.parse_args().only
-    days = [("day.csv", 1000), ("european-day.csv", 1000), ("day.json", 1000), ("day.xlsx", 1000)]
+    days = [("day.csv", 1000), ("european-day.csv", 1000), ("day.json", 1000), ("day.xlsx", 250)]
     loads, refusals = [], []
+    measured(["-c", "import wardroute.api, wardroute.cli"], 0)  # Lets Python cache its bytecode.
     # Another process writes the files, because a child's peak memory starts from its parent's.
     with ProcessPoolExecutor(1) as writer:
         for name, size in (case for case in days if not only or case[0] in only):

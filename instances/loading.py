@@ -18,7 +18,7 @@ from wardroute.instances.reshape import first_requests, rounded
 from wardroute.instances.result_json import result_from_document
 from wardroute.instances.sol import parse_sol
 from wardroute.instances.solomon import parse_solomon
-from wardroute.instances.tables.csv_files import csv_tables
+from wardroute.instances.tables.csv_files import csv_tables, first_rows
 from wardroute.instances.tables.day import known_depot, open_tables, read_day
 from wardroute.instances.tables.table import Table
 from wardroute.instances.tables.times import parse_time
@@ -113,7 +113,7 @@ def _read(
         return read_day(tables, name, times, depot, capacity), False
 
     def trial(beginning: str) -> object:
-        return (_parser(beginning, path) or csv_tables)(beginning, str(path))
+        return (_parser(beginning, path) or first_rows)(beginning, str(path))
 
     if isinstance(source, Instance):
         instance, parse = source, None

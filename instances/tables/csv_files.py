@@ -33,6 +33,11 @@ def csv_tables(text: str, source: str) -> list[Table]:
     ]
 
 
+def first_rows(text: str, source: str) -> list[Row]:
+    """As much reading as it takes to meet the limits on rows and columns."""
+    return csv_tables(text, source)[0].head
+
+
 def _lines(text: str, end: int, delimiter: str) -> Iterator[str]:
     position = 0
     while position < end:

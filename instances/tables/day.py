@@ -9,7 +9,7 @@ from wardroute.instances.documents import as_id
 from wardroute.instances.files import read_text
 from wardroute.instances.problems import Problems, did_you_mean, located, quoted
 from wardroute.instances.tables.columns import find_requests, header_score
-from wardroute.instances.tables.csv_files import csv_tables
+from wardroute.instances.tables.csv_files import csv_tables, first_rows
 from wardroute.instances.tables.frames import frame_table
 from wardroute.instances.tables.requests import RequestTable
 from wardroute.instances.tables.table import Names, Table, as_text
@@ -28,8 +28,8 @@ def open_tables(source: Any, role: str, code_page: str | None) -> list[Table]:
         return [frame_table(source, role)]
     if is_workbook(source):
         return workbook_tables(source)
-    tables = partial(csv_tables, source=str(source))
-    return tables(read_text(source, code_page=code_page, trial=tables))
+    trial = partial(first_rows, source=str(source))
+    return csv_tables(read_text(source, code_page=code_page, trial=trial), str(source))
 
 
 def read_day(

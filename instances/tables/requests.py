@@ -28,6 +28,8 @@ class RequestTable:
         self.columns = request_columns(table, header, problems)
         # An export may repeat its header on every page.
         body = (row for row in table.rows_after(header) if row.cells != header.cells)
+        with located(table.source):
+            require_within(table.known_rows - table.head.index(header) - 1, MAX_REQUESTS, "requests")
         self.rows = list(islice(body, MAX_REQUESTS + 1))
         with located(table.source):
             require_within(len(self.rows), MAX_REQUESTS, "requests")

@@ -47,6 +47,8 @@ class Table:
     """The decimal mark, unless the numbers show another."""
     delimiter: str | None = None
     ends_mid_line: bool = False
+    known_rows: int = 0
+    """At least this many rows are not empty. It is known without reading them."""
     lettered: bool = True
     """Whether the user knows the columns by letters."""
 

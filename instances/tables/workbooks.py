@@ -6,6 +6,7 @@ import os
 import re
 import warnings
 import zipfile
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
@@ -32,6 +33,7 @@ _SAVE_AGAIN = "save it as .xlsx without a password, or as CSV"
 _LAST_EXCEL_ROW = 1_048_576
 _PROLOGUE = 4096
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
+_VALUE = re.compile(rb"[^>\s]</(?:\w+:)?[vt]>")
 _UNSAVED = Unreadable(
     "the formula has no saved value; open the workbook in a spreadsheet program and save it"
 )
@@ -52,7 +54,7 @@ def workbook_tables(path: PathLike) -> list[Table]:
     with _guarded(str(path)):
         if content.startswith(_OLD_EXCEL):
             raise InputError(f"this is an old .xls workbook, or one with a password; {_SAVE_AGAIN}")
-        has_formulas = _inspect(content)
+        has_formulas, filled_rows = _inspect(content)
         from openpyxl import load_workbook
 
         @cache
@@ -66,7 +68,8 @@ def workbook_tables(path: PathLike) -> list[Table]:
                 formulas = opened(False)[sheet.title] if has_formulas else None
                 # Copies of a tee share what has been read, so a sheet is parsed once.
                 (rows,) = tee(_rows(sheet, formulas, source), 1)
-                tables.append(Table(source=source, rows=partial(_replayed, rows)))
+                known_rows = filled_rows[getattr(sheet, "_worksheet_path", "")]
+                tables.append(Table(source=source, rows=partial(_replayed, rows), known_rows=known_rows))
         if not tables:
             raise InputError("the workbook has no visible sheet")
         return tables
@@ -93,8 +96,8 @@ def _guarded(source: str) -> Iterator[None]:
             raise InputError(f"a damaged workbook, or not an xlsx one ({cause}); {_SAVE_AGAIN}") from None
 
 
-def _inspect(content: bytes) -> bool:
-    """Apply the limits before anything is parsed. Returns whether there are formulas."""
+def _inspect(content: bytes) -> tuple[bool, Counter[str]]:
+    """Apply the limits before any parsing. Returns whether there are formulas, and each sheet's rows."""
     require_within(content.count(b"PK\x01\x02"), 100 * MAX_SHEETS, "parts in the workbook")
     archive = zipfile.ZipFile(io.BytesIO(content))
     unpacked = sum(part.file_size for part in archive.infolist())  # zipfile never unpacks more than this.
@@ -107,7 +110,7 @@ def _inspect(content: bytes) -> bool:
         with archive.open(name) as part:
             if b"<!DOCTYPE" in part.read(_PROLOGUE).replace(b"\0", b"") and name.endswith((".xml", ".rels")):
                 raise InputError(f"{quoted(name)} defines XML entities, which can unpack to any size")
-    has_formulas = False
+    has_formulas, filled_rows = False, Counter[str]()
     for name in sheets:
         rows = 0
         with archive.open(name) as part:
@@ -115,7 +118,8 @@ def _inspect(content: bytes) -> bool:
                 rows += piece.count(b"row>")
                 require_within(rows, MAX_ROWS, "rows in a sheet")
                 has_formulas = has_formulas or bool(_FORMULA.search(piece))
-    return has_formulas
+                filled_rows[name] += sum(bool(_VALUE.search(row)) for row in piece.split(b"row>")[:-1])
+    return has_formulas, filled_rows
 
 
 def _rows(sheet: Any, formulas: Any, source: str) -> Iterator[Row | InputError]:

@@ -10,6 +10,8 @@ from support.samples import REQUESTS, SITE, TRAVEL, put, saved, workbook
 from wardroute import InputError, load
 from wardroute.instances import files
 from wardroute.instances.limits import MAX_REQUESTS, MAX_ROWS
+from wardroute.instances.tables import requests
+from wardroute.instances.tables.workbooks import workbook_tables
 
 TOO_LARGE_TO_MAKE_HERE = "unpacked.xlsx"
 
@@ -25,6 +27,16 @@ def test_as_many_requests_as_the_limit_and_empty_rows_below(tmp_path):
     rows = "".join(f"r{row},Röntgen,1,480,540,1\n" for row in range(MAX_REQUESTS))
     path = put(tmp_path / "day.csv", REQUESTS.partition("\n")[0] + "\n" + rows + ",,,\n" * MAX_ROWS)
     assert len(load(path, travel=put(tmp_path / "travel.csv", TRAVEL), **SITE).requests) == MAX_REQUESTS
+
+
+def test_a_workbook_is_counted_exactly_before_it_is_parsed(tmp_path, monkeypatch):
+    book = workbook()
+    book["requests"].insert_rows(1)
+    book["requests"]["A1"], book["requests"]["A9"].number_format = "Monday", "0"
+    path = put(tmp_path / "day.xlsx", saved(book))
+    assert [table.known_rows for table in workbook_tables(path)] == [5, 4]
+    monkeypatch.setattr(requests, "MAX_REQUESTS", 3)
+    assert len(load(path, **SITE).requests) == 3
 
 
 def test_a_large_file_is_refused_by_its_beginning_only_for_a_limit(tmp_path, monkeypatch):
