@@ -1,0 +1,155 @@
+"""What the compact models claim when they are stopped, misled or misused."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+
+import highspy
+import psutil
+import pytest
+
+import wardroute
+from support.enumeration import cheapest_plan
+from support.models import MODELS
+from support.scopes import awkward_task, random_plan
+from wardroute import Budget, InputError
+from wardroute.formulations.milp.solvers import read_cbc
+from wardroute.formulations.proof import Finding, prove
+from wardroute.model.stages import static_task
+
+
+@pytest.fixture(scope="module")
+def hard():
+    """Wide windows at 40 requests are far beyond every compact model."""
+    return wardroute.generate("R1", size=40, seed=1)
+
+
+@pytest.fixture(scope="module")
+def good_cost(hard):
+    return wardroute.solve(hard, objective="mean", iterations=3000).objective
+
+
+@pytest.mark.parametrize(
+    "options", [{"method": "milp"}, {"method": "milp", "solver": "highs"}, {"method": "cpsat"}]
+)
+def test_a_short_limit_gives_a_legal_plan_and_a_valid_bound(hard, good_cost, options):
+    result = wardroute.solve(hard, time_limit=1, iterations=5, **options)
+    assert result.status == "feasible"
+    assert wardroute.check(hard, result).valid
+    assert hard.parameters.robot_cost < result.bound <= good_cost
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a signal")
+def test_ctrl_c_returns_the_plan_and_leaves_no_solver_behind(hard):
+    seen, returned = [], threading.Event()
+
+    def interrupt_once_cbc_runs():
+        while not seen and not returned.is_set():
+            seen.extend(child for child in psutil.Process().children() if _is_cbc(child))
+            time.sleep(0.01)
+        if seen:
+            os.kill(os.getpid(), signal.SIGINT)
+
+    watcher = threading.Thread(target=interrupt_once_cbc_runs)
+    watcher.start()
+    try:
+        result = wardroute.solve(hard, "milp", iterations=5, time_limit=300)
+    finally:
+        returned.set()
+        watcher.join()
+    assert (result.status, result.provenance.interrupted) == ("feasible", True)
+    assert not [child for child in psutil.Process().children() if _is_cbc(child)]
+
+
+def _is_cbc(process):
+    try:
+        return process.name() == "cbc"
+    except psutil.NoSuchProcess:
+        return False
+
+
+def test_a_solver_that_overstates_its_bound_is_not_believed(caplog):
+    task = awkward_task("static", 1, 4)
+    optimum = cheapest_plan(task)
+    outcome = prove(task, Budget(), optimum, "liar", lambda part: Finding(part.ceiling))
+    assert outcome.status == "feasible"
+    assert "that bound is ignored" in caplog.text
+
+
+def test_what_is_no_plan_is_not_taken_however_cheap():
+    task = awkward_task("static", 1, 4)
+    start = random_plan(task, 0)
+    outcome = prove(task, Budget(), start, "stopped", lambda part: Finding(0.0, task.plan([])))
+    assert (outcome.status, outcome.plan) == ("feasible", start)
+
+
+@pytest.mark.parametrize(
+    ("verdict", "cut_short", "bound"),
+    [
+        ("Optimal - objective value 70.5", False, 70.5),
+        ("Optimal - objective value 70.5", True, -float("inf")),
+        ("Integer infeasible - objective value 3", False, float("inf")),
+        ("Infeasible - objective value 3", True, -float("inf")),
+        ("Stopped on time - objective value 70.5", True, 61.25),
+    ],
+)
+def test_cbc_proves_nothing_final_once_it_is_cut_short(verdict, cut_short, bound):
+    log = "Cbc0005I Partial search - best objective 70.5 (best possible 61.25), took 9 iterations"
+    answer = read_cbc(f"{verdict}\n      0 X0000000   1   0\n", log, cut_short=cut_short)
+    assert answer.bound == pytest.approx(bound, rel=1e-6)
+
+
+@pytest.mark.parametrize(("method", "extension"), [("milp", "lp"), ("milp", "mps"), ("milp-paper", "lp")])
+def test_a_written_model_has_the_optimum_in_another_solver(tmp_path, method, extension):
+    path = tmp_path / f"model.{extension}"
+    result = wardroute.solve(wardroute.load("demo-small", first=4), method, write_model=path)
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.readModel(str(path))
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(result.objective)
+    if method == "milp-paper":
+        assert all(f"eq{number}_" in path.read_text() for number in range(1, 11))
+
+
+@pytest.mark.parametrize(("method", "requests"), [("milp", 151), ("cpsat", 151), ("milp-paper", 26)])
+def test_a_model_too_large_is_refused_with_what_to_use(method, requests):
+    with pytest.raises(InputError, match="'exact' for a bound"):
+        wardroute.solve(wardroute.generate("R1", size=requests), method)
+
+
+def test_wrong_options_are_named(tmp_path):
+    task = static_task(wardroute.load("demo-small"), "mean")
+    with pytest.raises(InputError, match="not 'gurobi'"):
+        MODELS["milp"](task, Budget(), solver="gurobi")
+    with pytest.raises(InputError, match=r"ends in \.lp or \.mps"):
+        MODELS["milp"](task, Budget(), write_model=tmp_path / "model.txt")
+    with pytest.raises(InputError, match="solves stage 2"):
+        MODELS["milp-paper"](awkward_task("decision", 0, 4), Budget())
+
+
+def test_the_policy_milp_takes_the_best_decision_each_time():
+    day = wardroute.load("demo-small")
+    day = day.with_requests(day.requests[3:8])
+    table = wardroute.gap(day, methods=(), policies="milp", exact="cpsat", seeds=1, time_limit=600, each=True)
+    decisions = table.query("scope == 'decision' and objective == 'mean'")
+    assert list(decisions.gap) == pytest.approx([0, 0], abs=1e-6)
+
+
+@pytest.mark.parametrize("order", [("highs", "cpsat"), ("cpsat", "highs")])
+def test_highs_and_or_tools_share_a_process(order):
+    """OR-Tools bundles a HiGHS of its own, which in some releases clashes with highspy's."""
+    steps = {
+        "highs": "import highspy; h = highspy.Highs(); h.silent(); x = h.addIntegral(0, 2.5); h.maximize(x)\n"
+        "print(round(h.val(x)))",
+        "cpsat": "from ortools.sat.python import cp_model as c; m = c.CpModel()\n"
+        "x = m.new_int_var(0, 2, ''); m.maximize(x); s = c.CpSolver(); s.solve(m); print(s.value(x))",
+    }
+    done = subprocess.run(
+        [sys.executable, "-c", "\n".join(map(steps.get, order))], capture_output=True, text=True
+    )
+    assert done.stdout.split() == ["2", "2"], done.stderr
