@@ -39,9 +39,13 @@ class Graph:
         self.requests = range(1, len(network.nodes))
         self.paid = range(-1, -1 - len(task.robots), -1)
         self.new = -1 - len(task.robots)
-        self.place, self.demand, self.earliest, self.latest, self.service, self.release, self.optional = (
-            network.nodes[field].tolist()
-            for field in ("place", "demand", "earliest", "latest", "service", "release", "optional")
+        self.place, self.demand, self.service, self.optional = (
+            network.nodes[field].tolist() for field in ("place", "demand", "service", "optional")
+        )
+        # Times count from the start, so that a late one does not magnify their rounding.
+        self.start = task.instance.parameters.start
+        self.earliest, self.latest, self.release = (
+            (network.nodes[field] - self.start).tolist() for field in ("earliest", "latest", "release")
         )
         self.required = [node for node in self.requests if not self.optional[node]]
         self.carried = {-1 - robot: load for robot, load in enumerate(network.anchors["load"].tolist())}
@@ -73,7 +77,7 @@ class Graph:
             if origin > 0:
                 return self.earliest[origin] + service
             hold = anchor["hold" if next_node == anchor["planned_next"] else "hold_if_changed"]
-            return float(max(anchor["mean"], hold))
+            return float(max(anchor["mean"], hold)) - self.start
 
         home = network.travel.item(place, depot)
         if origin != self.new and self._may_follow(origin, END):

@@ -21,7 +21,7 @@ from wardroute.model.errors import SolverError
 
 POLL_SECONDS = 0.02
 GRACE_SECONDS = 0.5
-CBC_OPTIONS = "-ratio 0 -allow 0 -increment 1e-7 -integerT 1e-9 -preprocess off -timeMode elapsed"
+CBC_OPTIONS = "-ratio 0 -allow 0 -increment 1e-7 -integerT 1e-9 -preprocess off"
 
 
 class Answer(NamedTuple):
@@ -46,11 +46,11 @@ def solve_below(problem: LpProblem, cutoff: float, solver: str, timer: Timer) ->
 
 def _cbc(model: Path, cutoff: float, timer: Timer) -> Answer:
     solution, log = model.with_name("solution.txt"), model.with_name("log.txt")
-    # CBC looks at the clock only now and then, so it is asked to stop early and killed if it does not.
-    own = Timer(max(0.85 * timer.remaining, 0.98 * timer.remaining - 0.5))
-    limit = ["-sec", f"{own.limit:.3f}"] if math.isfinite(own.limit) else []
-    options = [*CBC_OPTIONS.split(), "-cutoff", repr(cutoff), *limit]
+    # CBC's own limit cuts LPs short and then takes them for infeasible. It only ends an orphaned process.
+    orphan_limit = ["-sec", f"{2 * timer.remaining + 10:.0f}"] if math.isfinite(timer.limit) else []
+    options = [*CBC_OPTIONS.split(), "-cutoff", repr(cutoff), *orphan_limit]
     command = [PULP_CBC_CMD.pulp_cbc_path, model.name, *options, "-solve", "-solution", solution.name]
+    undisturbed = Timer(max(0.85 * timer.remaining, 0.98 * timer.remaining - GRACE_SECONDS))
     with log.open("wb") as output:
         try:
             process = subprocess.Popen(
@@ -59,19 +59,19 @@ def _cbc(model: Path, cutoff: float, timer: Timer) -> Answer:
         except OSError as error:
             raise SolverError(f"PuLP's CBC does not start here ({error}); use the solver 'highs'") from None
         try:
-            _wait(process, lambda: timer.expired)
-            if interrupted() and process.poll() is None and os.name == "posix":
+            _wait(process, lambda: undisturbed.expired)
+            if process.poll() is None and os.name == "posix":
                 process.send_signal(signal.SIGINT)  # CBC then writes its best solution.
-                grace = Timer(GRACE_SECONDS)
+                grace = Timer(min(timer.remaining, GRACE_SECONDS) if interrupted() else timer.remaining)
                 _wait(process, lambda: not grace.remaining)
         finally:
             process.kill()
             process.wait()
-    if process.returncode or not solution.exists():
-        if timer.expired:
-            return Answer()
+    finished = not process.returncode and solution.exists()
+    if not finished and not undisturbed.expired:
         raise SolverError(f"CBC failed with exit status {process.returncode}; use the solver 'highs'")
-    return read_cbc(solution.read_text(), log.read_text(errors="replace"), cut_short=own.expired)
+    written = solution.read_text() if finished else "Killed"
+    return read_cbc(written, log.read_text(errors="replace"), cut_short=undisturbed.expired)
 
 
 def _wait(process: subprocess.Popen[bytes], give_up: Callable[[], bool]) -> None:
@@ -81,16 +81,19 @@ def _wait(process: subprocess.Popen[bytes], give_up: Callable[[], bool]) -> None
 
 
 def read_cbc(solution: str, log: str, *, cut_short: bool) -> Answer:
-    """CBC can take an LP that was cut short for an infeasible one, so such a run proves nothing final."""
+    """Once CBC is told to stop, its verdict and its final bound can be far too high. The bound of such a
+    run is one that it had logged before."""
     verdict, *rows = solution.splitlines()
-    values = {row[-3]: float(row[-2]) for row in map(str.split, rows) if row}
-    if not cut_short and verdict.startswith("Optimal"):
-        return Answer(float(verdict.split()[-1]), values)
-    if not cut_short and verdict.startswith(("Infeasible", "Integer infeasible")):
-        return Answer(math.inf)
-    partial = re.findall(r"Partial search - best objective \S+ \(best possible (\S+)\)", log)
-    bound = float(partial[-1]) if partial and verdict.startswith("Stopped") else -math.inf
-    return Answer(bound - 1e-7 * abs(bound), values)  # The log has eight digits.
+    values = {row[-3]: float(row[-2]) for row in map(str.split, rows) if row} or None
+    if not cut_short and "Partial search" not in log:
+        if verdict.startswith("Optimal"):
+            return Answer(float(verdict.split()[-1]), values)
+        if verdict.startswith(("Infeasible", "Integer infeasible")):
+            return Answer(math.inf)
+    relaxation = re.findall(r"Continuous objective value is (\S+) - ", log)
+    in_tree = re.findall(r"Cbc0010I After .* best possible (\S+) \(", log)[:-1]
+    bound = max(map(float, relaxation + in_tree[-1:]), default=-math.inf)
+    return Answer(bound - 1e-5 * abs(bound), values)  # The log may have only six digits.
 
 
 def _highs(model: Path, cutoff: float, timer: Timer) -> Answer:

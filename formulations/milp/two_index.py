@@ -17,6 +17,8 @@ from wardroute.model.plan import Plan
 
 # A cycle of arcs that are quicker than this share of the day could hide in the solver's tolerances.
 INSTANT = 1e-4
+# Rounding leaves coefficients this small where 0 is meant, and CBC then cuts off legal plans.
+NOISE = 5e-9
 
 
 class TwoIndexModel:
@@ -49,12 +51,12 @@ class TwoIndexModel:
         return self._weigh(dict.fromkeys(arcs, 1.0))
 
     def _weigh(self, weights: dict[Arc, float]) -> LpAffineExpression:
-        return LpAffineExpression({self.used[arc]: weight for arc, weight in weights.items() if weight})
+        return LpAffineExpression({self.used[arc]: by for arc, by in weights.items() if abs(by) > NOISE})
 
     def _flow(self, kind: str, arc: Arc, least: float, most: float) -> LpAffineExpression:
         """A quantity from `least` to `most` if the arc is used, and 0 if not."""
-        flow = LpAffineExpression({self.used[arc]: least} if least else {})
-        if most > least:
+        flow = self._weigh({arc: least})
+        if most - least > NOISE:
             self.part.check_time()
             name, width = self._name(kind, arc), most - least
             more = self.problem.add_variable(name, 0, width)

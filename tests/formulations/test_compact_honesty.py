@@ -1,5 +1,6 @@
 """What the compact models claim when they are stopped, misled or misused."""
 
+import math
 import os
 import signal
 import subprocess
@@ -17,7 +18,9 @@ from support.models import MODELS
 from support.scopes import awkward_task, random_plan
 from wardroute import Budget, InputError
 from wardroute.formulations.milp.solvers import read_cbc
-from wardroute.formulations.proof import Finding, prove
+from wardroute.formulations.milp.two_index import TwoIndexModel
+from wardroute.formulations.proof import Finding, Part, prove
+from wardroute.model.budget import Timer
 from wardroute.model.stages import static_task
 
 
@@ -86,20 +89,38 @@ def test_what_is_no_plan_is_not_taken_however_cheap():
     assert (outcome.status, outcome.plan) == ("feasible", start)
 
 
+RELAXED = "Continuous objective value is 50.5 - 0.00 seconds\n"
+BRANCHED = RELAXED + "".join(
+    f"Cbc0010I After 100 nodes, 9 on tree, 1e+50 best solution, best possible {bound} (1.00 seconds)\n"
+    for bound in (55, 61.25, 69)
+)
+STOPPED = "Cbc0005I Partial search - best objective 1e+50 (best possible 4.4827716e+11), took 9 iterations\n"
+
+
 @pytest.mark.parametrize(
-    ("verdict", "cut_short", "bound"),
+    ("verdict", "log", "cut_short", "bound"),
     [
-        ("Optimal - objective value 70.5", False, 70.5),
-        ("Optimal - objective value 70.5", True, -float("inf")),
-        ("Integer infeasible - objective value 3", False, float("inf")),
-        ("Infeasible - objective value 3", True, -float("inf")),
-        ("Stopped on time - objective value 70.5", True, 61.25),
+        ("Optimal - objective value 70.5", BRANCHED, False, 70.5),
+        ("Integer infeasible - objective value 3", BRANCHED, False, math.inf),
+        ("Optimal - objective value 70.5", BRANCHED, True, 61.25),
+        ("Infeasible - objective value 3", RELAXED, True, 50.5),
+        ("Infeasible - objective value 3", RELAXED + STOPPED, False, 50.5),
+        ("Stopped on time - objective value 70.5", BRANCHED + STOPPED, True, 61.25),
+        ("Killed", "", True, -math.inf),
     ],
 )
-def test_cbc_proves_nothing_final_once_it_is_cut_short(verdict, cut_short, bound):
-    log = "Cbc0005I Partial search - best objective 70.5 (best possible 61.25), took 9 iterations"
+def test_cbc_proves_nothing_final_once_it_is_cut_short(verdict, log, cut_short, bound):
     answer = read_cbc(f"{verdict}\n      0 X0000000   1   0\n", log, cut_short=cut_short)
-    assert answer.bound == pytest.approx(bound, rel=1e-6)
+    assert answer.bound == pytest.approx(bound, rel=2e-5)
+    assert answer.bound <= bound
+
+
+def test_rounding_leaves_no_coefficient_that_is_all_but_zero():
+    """With coefficients of 1e-14, CBC called models infeasible that held the optimum."""
+    task = static_task(wardroute.generate("C2", size=10), "mean")
+    ceiling = wardroute.solve(task.instance, objective="mean", iterations=500).objective + 1
+    rows = TwoIndexModel(Part(task, 1, 2, ceiling, 0.0, Timer())).problem.constraints()
+    assert min(abs(weight) for row in rows for weight in row.values() if weight) > 1e-9
 
 
 @pytest.mark.parametrize(("method", "extension"), [("milp", "lp"), ("milp", "mps"), ("milp-paper", "lp")])
