@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from wardroute.heuristics.policies.forecast import Forecast
-from wardroute.heuristics.policies.replan import HEAT, iterations_of, reoptimise
+from wardroute.heuristics.policies.replan import HEAT, reoptimise
 from wardroute.heuristics.search.annealer import Annealer
 from wardroute.heuristics.search.links import links_of
 from wardroute.heuristics.search.problem import NODE_FIELDS, Problem, problem_of
@@ -35,7 +35,7 @@ SECONDS_A_PAIR = 3e-8
 
 
 def lookahead(task: Task, budget: Budget) -> Plan:
-    timer, iterations = Timer(budget.time_limit), iterations_of(budget, ITERATIONS)
+    timer, iterations = Timer(budget.time_limit), budget.iterations_or(ITERATIONS)
     problem, forecast = problem_of(task), Forecast(task)
     if forecast.count >= 0.5 and problem.network.robot_cost > 0:
         fleets, spent = _scenario_fleets(task, problem, forecast, budget.within(timer, SCENARIO_SHARE))
@@ -52,7 +52,7 @@ def _scenario_fleets(
     """The robots that each sampled rest of the day needs, and the iterations spent on finding out."""
     timer, random = Timer(budget.time_limit), np.random.default_rng(budget.seed)
     size = len(task.requests) + forecast.count
-    allowed = SCENARIO_SHARE * (iterations_of(budget, ITERATIONS) or math.inf)
+    allowed = SCENARIO_SHARE * (budget.iterations_or(ITERATIONS) or math.inf)
     each = int(min(SCENARIO_ITERATIONS * size, allowed))
     fleets: list[int] = []
     if len(task.robots) == task.max_robots or budget.iterations == 0:

@@ -14,11 +14,7 @@ HEAT = 0.3
 
 def replan(task: Task, budget: Budget) -> Plan:
     timer = Timer(budget.time_limit)
-    return reoptimise(task, problem_of(task), budget, timer, iterations_of(budget, ITERATIONS))
-
-
-def iterations_of(budget: Budget, default: int) -> int | None:
-    return default if budget.iterations is None and budget.time_limit is None else budget.iterations
+    return reoptimise(task, problem_of(task), budget, timer, budget.iterations_or(ITERATIONS))
 
 
 def reoptimise(task: Task, problem: Problem, budget: Budget, timer: Timer, iterations: int | None) -> Plan:

@@ -65,15 +65,17 @@ class Annealer:
 
     def _cool(self, state: State, iterations: float, timer: Timer, share: float, heat: float) -> None:
         done, stride = 0, SHORTEST_STRIDE
-        hot = cold = 0.0
+        hot = cold = weight = 0.0
         while done < iterations and not timer.expired:
             if done < SETTLING_ITERATIONS * len(self.network.nodes) or not hot:
-                hot, cold = self._temperatures(state, heat)
+                hot, cold, weight = self._temperatures(state, heat)
             fraction = max(done / iterations, timer.elapsed / timer.limit)
             steps = int(min(stride, iterations - done))
-            anneal(
-                self.network, state, steps, hot * (cold / hot) ** fraction, (cold / hot) ** (1 / iterations)
-            )
+            price = self.network.travel_cost
+            surcharge = price * (weight ** (1 - fraction) - 1)
+            network = self.network._replace(travel_cost=price + surcharge)
+            cooling = cold / hot
+            anneal(network, state, steps, hot * cooling**fraction, cooling ** (1 / iterations), surcharge)
             done += steps
             affordable = done * min(timer.remaining, timer.limit / 8) / timer.elapsed / 2
             stride = int(max(SHORTEST_STRIDE, min(4 * stride, LONGEST_STRIDE, affordable)))
@@ -81,17 +83,20 @@ class Annealer:
                 cost = min(float(state.tally["best_total"][0]), self.best.total if self.best else math.inf)
                 self.budget.report(Progress("search", self.spent - share * (1 - fraction), cost))
 
-    def _temperatures(self, state: State, heat: float) -> tuple[float, float]:
-        """They follow the cost per request, so no unit of time or money is assumed.
+    def _temperatures(self, state: State, heat: float) -> tuple[float, float, float]:
+        """The first and last temperature, and the first weight on travel, in no assumed unit.
 
         A fleet is squeezed until lateness rivals a robot's price, which then sets the barriers' height.
+        At that heat travel would guide nothing, so it is weighted up, by less as the run cools.
         """
         tally, requests = state.tally[0], len(self.network.nodes) - 1
         running = (tally["best_total"] - state.fleet_prices[tally["best_robots"]]) / requests
         lateness = tally["best_lateness"] / requests
         hot = HOT * running + HOT_FOR_LATENESS * math.sqrt(self.network.robot_cost * max(lateness, 0.0))
         cold = max(COLD * running, 1e-9)
-        return max(heat * hot, cold), cold
+        travel = self.network.travel_cost * tally["best_travel"] / requests
+        weight = max(1.0, hot / (HOT * travel)) if travel else 1.0
+        return max(heat * hot, cold), cold, float(weight)
 
 
 def _found(state: State) -> Found:

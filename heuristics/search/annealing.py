@@ -11,11 +11,21 @@ from wardroute.model.network import Network, Records
 
 
 @inline_kernel
+def _travel(network: Network, state: State) -> float:
+    travel = 0.0
+    for head in range(len(network.nodes), len(network.nodes) + state.tally[0].span):
+        travel += state.stops[head].tail_travel
+    return travel
+
+
+@inline_kernel
 def _keep_if_best(network: Network, state: State) -> None:
     tally = state.tally[0]
-    total = tally.cost + state.fleet_prices[tally.robots]
+    travel = _travel(network, state)
+    total = tally.cost - tally.surcharge * travel + state.fleet_prices[tally.robots]
     if total < tally.best_total - 1e-7:
         tally.best_total, tally.best_robots, tally.best_lateness = total, tally.robots, 0.0
+        tally.best_travel = travel
         for head in range(len(network.nodes), len(network.nodes) + tally.span):
             tally.best_lateness += state.stops[head].tail_penalty
         for slot in range(len(network.nodes) + tally.span):
@@ -38,7 +48,7 @@ def begin(network: Network, state: State, links: Records, fleet: int, charged: b
     """Start from `links`. Requests that they lack are placed, as are those of robots beyond `fleet`."""
     stops, tally, first_head = state.stops, state.tally[0], len(network.nodes)
     tally.cost, tally.robots, tally.span, tally.touched, tally.pooled = 0.0, 0, 1, 0, 0
-    tally.fleet, tally.charged, tally.best_total = fleet, charged, math.inf
+    tally.fleet, tally.charged, tally.surcharge, tally.best_total = fleet, charged, 0.0, math.inf
     for slot in range(len(stops)):
         stops[slot].next, stops[slot].reload = links[slot].next, links[slot].reload
         stops[slot].head, stops[slot].touched = UNPLACED, False
@@ -67,9 +77,13 @@ def begin(network: Network, state: State, links: Records, fleet: int, charged: b
 
 
 @kernel
-def anneal(network: Network, state: State, iterations: int, temperature: float, cooling: float) -> None:
-    """`cooling` multiplies the temperature after each iteration."""
+def anneal(
+    network: Network, state: State, iterations: int, temperature: float, cooling: float, surcharge: float
+) -> None:
+    """`cooling` multiplies the temperature at each iteration. `network.travel_cost` includes `surcharge`."""
     tally = state.tally[0]
+    tally.cost += (surcharge - tally.surcharge) * _travel(network, state)
+    tally.surcharge = surcharge
     for _ in range(iterations):
         cost, robots = tally.cost, tally.robots
         limit = annealed_cost(state) - temperature * math.log(1.0 - uniform(state))

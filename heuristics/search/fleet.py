@@ -1,5 +1,6 @@
 """A race between fleet sizes. A robot costs more than all the travel, so their number decides."""
 
+import math
 from collections import Counter
 
 from wardroute.heuristics.search.annealer import Annealer, Found
@@ -8,8 +9,9 @@ from wardroute.model.network import Network
 # Shares of the budget: for one run, and spent when the race ends.
 TRIAL_SHARE = 0.06
 RACE_SHARE = 0.5
-# The share of a plan's running cost that more search, or another robot, might still remove.
-REMOVABLE = 0.5
+# The shares of a plan's travel that another robot might remove, and of its lateness that more search might.
+REMOVABLE_TRAVEL = 0.5
+REMOVABLE_LATENESS = 0.9
 # A large fleet is first varied by this fraction of itself.
 FIRST_STEP = 1 / 12
 
@@ -22,20 +24,26 @@ def _rivals(network: Network, leader: Found, step: int) -> list[int]:
     """The leader's size and those a step away, unless the added robots cost more than they could save."""
     fewest = max(1, len(network.anchors) - 1)
     rejections = network.rejection_cost * network.nodes["optional"].sum()
-    savings = leader.lateness + rejections + REMOVABLE * (_running_cost(network, leader) - leader.lateness)
+    savings = (
+        leader.lateness + rejections + REMOVABLE_TRAVEL * (_running_cost(network, leader) - leader.lateness)
+    )
     added = min(step, network.max_robots - leader.robots, int(savings / network.robot_cost))
     return sorted({max(fewest, leader.robots + change) for change in (-step, 0, added)})
 
 
-def race_fleets(annealer: Annealer, leader: Found) -> tuple[int, Found]:
+def race_fleets(annealer: Annealer, first: Found) -> tuple[int, Found]:
     """Give short runs to the size with the best hope. Returns the winning size and its plan."""
-    network = annealer.network
+    network, leader = annealer.network, first
     step = max(1, int(FIRST_STEP * leader.robots))
     entries, runs = {leader.robots: leader}, Counter[int]()
 
     def hope(fleet: int) -> float:
-        running = _running_cost(network, entries[fleet]) if fleet in entries else 0.0
-        return network.robot_cost * fleet + running * (1 - REMOVABLE / max(1, runs[fleet]))
+        """A total that this size may yet reach. Short runs leave much lateness that others remove."""
+        if fleet not in entries:
+            return network.robot_cost * fleet
+        found = entries[fleet]
+        total = network.robot_cost * fleet + _running_cost(network, found)
+        return total - REMOVABLE_LATENESS * found.lateness / math.sqrt(max(1, runs[fleet]))
 
     while annealer.spent < RACE_SHARE and not annealer.timer.expired:
         rivals = _rivals(network, leader, step)
@@ -45,7 +53,9 @@ def race_fleets(annealer: Annealer, leader: Found) -> tuple[int, Found]:
             step //= 2
             continue
         fleet = min(rivals, key=hope)
-        found = annealer.run(entries.get(fleet, leader).links, fleet, TRIAL_SHARE)
+        # Every other run starts afresh, as a tight fleet's first plan may be of a shape that it cannot leave.
+        start = first if runs[fleet] % 2 else entries.get(fleet, leader)
+        found = annealer.run(start.links, fleet, TRIAL_SHARE)
         runs[fleet] += 1
         if fleet not in entries or found.total < entries[fleet].total:
             entries[fleet] = found

@@ -20,8 +20,12 @@ LONGEST_STRING = 20.0
 MEAN_REMOVED = 13.0
 SPLIT_CHANCE = 0.5
 MERGE_TRIPS_CHANCE = 0.5
-EXCHANGE_CHANCE = 0.1
-EXCHANGE_WITH_SPARE_CHANCE = 0.2
+EXCHANGE_CHANCE = 0.3
+EXCHANGE_WITH_SPARE_CHANCE = 0.1
+LATE_CENTRE_CHANCE = 0.4
+LATE_RIVALS = 8
+# Of cutting routes at one time of day, wherever they are then. It suits a few long routes.
+SAME_TIME_CHANCE = 0.3
 
 
 @inline_kernel
@@ -83,20 +87,45 @@ def _exchange_tails(network: Network, state: State, one: int, other: int) -> Non
     end_change(network, state, other)
 
 
+@inline_kernel
+def _centre(network: Network, state: State) -> int:
+    """A request at random, or the latest of several."""
+    stops, requests = state.stops, len(network.nodes) - 1
+    centre = 1 + below(state, requests)
+    for _ in range(LATE_RIVALS if uniform(state) < LATE_CENTRE_CHANCE else 0):
+        rival = 1 + below(state, requests)
+        centre = rival if stops[rival].penalty > stops[centre].penalty + 1e-3 else centre
+    return centre
+
+
+@inline_kernel
+def _busy_with(network: Network, state: State, time: float) -> int:
+    """The request that a random robot is busy with at `time`, or END."""
+    stops = state.accepted
+    node = int(stops[len(network.nodes) + below(state, state.tally[0].span)].next)
+    while node != END and stops[node].mean < time and stops[node].next != END:
+        node = int(stops[node].next)
+    return node
+
+
 @inner_kernel
 def ruin(network: Network, state: State) -> None:
     """Fill the pool. Rejected requests nearby join it, for another chance."""
     stops, tally = state.stops, state.tally[0]
-    requests = len(network.nodes) - 1
-    longest = min(LONGEST_STRING, max(requests / max(1, tally.robots), 3.0))
-    strings = 1 + below(state, 4 * MEAN_REMOVED / (1 + longest) - 1)
+    centre, robots = _centre(network, state), max(1, tally.robots)
+    same_time = stops[centre].head != UNPLACED and uniform(state) < min(SAME_TIME_CHANCE, 1 / robots)
     exchange = uniform(state) < EXCHANGE_CHANCE
+    longest = min(LONGEST_STRING, max((len(network.nodes) - 1) / robots, 3.0))
+    strings = 1 + same_time + below(state, 4 * MEAN_REMOVED / (1 + longest) - 1)
     one_gap, other_gap = END, END
-    centre = 1 + below(state, requests)
     rank_neighbours(network, state, centre)
     near = state.neighbours[centre]
     for rank in range(len(near)):
-        node = int(near[rank])
+        node = (
+            _busy_with(network, state, state.accepted[centre].mean) if same_time and rank else int(near[rank])
+        )
+        if node == END:
+            continue
         head = state.accepted[node].head
         if head == UNPLACED:
             add_to_pool(state, node)

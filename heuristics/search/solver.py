@@ -9,8 +9,10 @@ from wardroute.model.errors import InputError
 from wardroute.model.plan import Plan
 from wardroute.model.task import Task
 
-# Of the budget, for a first plan in which each robot is charged for.
+# Of the budget, for a first plan in which each robot is charged for, and for a last, cooler run.
 FIRST_SHARE = 0.05
+POLISH_SHARE = 0.12
+POLISH_HEAT = 0.3
 
 
 def default_iterations(requests: int) -> int:
@@ -24,8 +26,7 @@ def search(task: Task, budget: Budget) -> Plan:
     timer = Timer(budget.time_limit)
     if not task.requests:
         return task.plan(robot.open_stops for robot in task.robots)
-    unlimited = budget.iterations is None and budget.time_limit is None
-    iterations = default_iterations(len(task.requests)) if unlimited else budget.iterations
+    iterations = budget.iterations_or(default_iterations(len(task.requests)))
     annealer = Annealer(problem_of(task), budget, timer, iterations)
     network = annealer.network
 
@@ -33,5 +34,7 @@ def search(task: Task, budget: Budget) -> Plan:
     fleet = network.max_robots
     if network.robot_cost > 0:
         fleet, leader = race_fleets(annealer, leader)
-    final = annealer.run(leader.links, fleet, 1 - annealer.spent)
-    return plan_of(task, min(leader, final, key=lambda found: found.total).links)
+    for share, heat in ((1 - POLISH_SHARE - annealer.spent, 1.0), (POLISH_SHARE, POLISH_HEAT)):
+        found = annealer.run(leader.links, fleet, share, heat=heat)
+        leader = found if found.total < leader.total else leader
+    return plan_of(task, leader.links)

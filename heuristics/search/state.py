@@ -60,15 +60,17 @@ TALLY = np.dtype(
     [
         ("random", np.uint64),
         ("cost", np.float64),  # travel, lateness and rejections
+        ("surcharge", np.float64),  # on each unit of travel, and part of `cost`
         ("robots", np.int64),  # paid for, or serving a request
         ("fleet", np.int64),  # how many may be used
         ("charged", np.bool_),  # whether the annealing pays for robots
         ("span", np.int64),  # robots from here on have never been used
         ("touched", np.int64),
         ("pooled", np.int64),
-        ("best_total", np.float64),  # with the price of its robots
+        ("best_total", np.float64),  # with the price of its robots, and no surcharge
         ("best_robots", np.int64),
         ("best_lateness", np.float64),
+        ("best_travel", np.float64),  # in time
     ],
     align=True,
 )
