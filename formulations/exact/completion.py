@@ -9,7 +9,11 @@ import numpy as np
 
 from wardroute.formulations.exact.graph import Flags, Floats, Graph
 from wardroute.formulations.exact.grid import REMEMBERED, Grid, time_of
+from wardroute.model.budget import Timer
 from wardroute.model.compiler import inline_kernel, inner_kernel, kernel
+
+WORK_BETWEEN_PAUSES = 200_000_000  # cells that are looked at: about a tenth of a second
+LEG_WORK = 50
 
 
 class Completion(NamedTuple):
@@ -34,18 +38,33 @@ def most_gain(graph: Graph, prizes: Floats, request: int, mean: float) -> float:
     return max(0.0, prizes[request] - graph.entry_cost[request] - lateness)
 
 
+def fill_completion(
+    graph: Graph, completion: Completion, prizes: Floats, allowed: Flags, timer: Timer
+) -> bool:
+    """False if time ran out, and the tables must not be used."""
+    grid = completion.grid
+    block_work = len(graph.nodes) ** 2 * (LEG_WORK + grid.block * grid.levels * grid.memories)
+    stride = grid.block * max(1, WORK_BETWEEN_PAUSES // block_work)
+    for end in range(grid.times, 0, -stride):
+        if timer.expired:
+            return False
+        _fill_times(graph, completion, prizes, allowed, max(0, end - stride), end)
+    return True
+
+
 @kernel
-def fill_completion(graph: Graph, completion: Completion, prizes: Floats, allowed: Flags) -> None:
+def _fill_times(
+    graph: Graph, completion: Completion, prizes: Floats, allowed: Flags, first: int, last: int
+) -> None:
     grid, count = completion.grid, len(graph.nodes)
-    if grid.times == 0:
-        return
-    beyond = 0.0
-    for request in range(1, count):
-        beyond -= most_gain(graph, prizes, request, graph.start + grid.times * grid.step)
-    completion.in_service[:, :, grid.times * grid.levels :] = beyond
-    _wait_and_serve(completion, prizes, grid.times, grid.times + grid.block)
-    for end in range(grid.times, 0, -grid.block):
-        begin = max(0, end - grid.block)
+    if last == grid.times:
+        beyond = 0.0
+        for request in range(1, count):
+            beyond -= most_gain(graph, prizes, request, graph.start + grid.times * grid.step)
+        completion.in_service[:, :, grid.times * grid.levels :] = beyond
+        _wait_and_serve(completion, prizes, grid.times, grid.times + grid.block)
+    for end in range(last, first, -grid.block):
+        begin = max(first, end - grid.block)
         for request in range(1, count):
             if end > time_of(graph, grid, max(graph.start, graph.nodes[request].earliest)) - 1:
                 _choose_next(graph, completion, allowed, request, begin, end)

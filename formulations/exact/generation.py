@@ -15,7 +15,7 @@ from wardroute.formulations.exact.pricing import Priced, Pricer, inspect_pool
 MOST_COLUMNS = 3000
 INHERITED_ROUTES = 600
 QUICK_ATTEMPTS = 2
-WIDEST_BOX = 1e4  # times the incumbent's cost
+WIDEST_BOX = 1e4  # times the incumbent's cost, or the greatest prize
 GROW, SHRINK = 1.5, 0.9
 NEAR_ENOUGH = 0.05  # A bound this share of the likely gap under the master's value is not worth more pricing.
 LAGGING = 0.02  # A bound this share under the guess is worth some wider pricing on the way.
@@ -35,7 +35,7 @@ class Relaxation:
             branch.pool = branch.pool[branch.pool.keep_to(branch.allowed)]
         routes = without_forbidden_cycles(self.pricer.neighbourhoods, branch.routes)
         master = Master(
-            routes[routes.keep_to(branch.allowed)], branch.cuts, self.incumbent.cost, self.pricer.timer
+            routes[routes.keep_to(branch.allowed)], branch.cuts, self.incumbent.scale, self.pricer.timer
         )
         if (solution := self._generate(branch, master, quick)) is None:
             return None
@@ -56,8 +56,9 @@ class Relaxation:
     def _generate(self, branch: Branch, master: Master, quick: bool) -> Solution | None:
         incumbent, best_guess = self.incumbent, -math.inf
         work, checkpoint = 0, FIRST_CHECKPOINT
-        branch.radius = min(branch.radius, incumbent.cost)
-        while branch.bound < incumbent.cutoff and branch.radius < WIDEST_BOX * incumbent.cost:
+        branch.radius = min(branch.radius, incumbent.scale)
+        widest = WIDEST_BOX * max(incumbent.scale, abs(branch.centre.prizes).max())
+        while branch.bound < incumbent.cutoff and branch.radius < widest:
             fleets = branch.fleets(incumbent.cutoff)
             master.limit_fleet(fleets[0], fleets[-1])
             master.box(branch.centre, branch.radius)

@@ -12,7 +12,7 @@ from wardroute.model.compiler import inline_kernel, kernel
 
 REMEMBERED = -1
 MOST_CELLS = 8_000_000  # in one table
-MOST_WORK = 2e9  # legs times cells, about a second: filling the tables is not interrupted
+MOST_WORK = 2e9  # legs times cells, for one filling of the tables
 # Levels are a little closer than a stop's variance, or the slightest wait would cost a whole level.
 LEVEL_SHARE = 0.9
 

@@ -16,8 +16,12 @@ class Incumbent:
         self.task, self.plan, self.cost = task, plan, task.cost(plan)
 
     @property
+    def scale(self) -> float:
+        return max(1.0, self.cost)
+
+    @property
     def tolerance(self) -> float:
-        return OPTIMALITY_TOLERANCE / 2 * max(1.0, self.cost)
+        return OPTIMALITY_TOLERANCE / 2 * self.scale
 
     @property
     def cutoff(self) -> float:

@@ -36,7 +36,7 @@ class Master:
 
     def __init__(self, routes: Routes, cuts: Cuts, plan_cost: float, timer: Timer) -> None:
         self.cuts, self.routes, self._timer = cuts, routes[:0], timer
-        self._unit = max(plan_cost, 1e-9) / SCALED_PLAN_COST
+        self._unit = plan_cost / SCALED_PLAN_COST
         self._known: set[bytes] = set()
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)

@@ -64,8 +64,9 @@ class Pricer:
         """Ever wider searches, the last of which is exact unless time or memory runs out."""
         for width in WIDTHS:
             completion = self._coarse if width == WIDTHS[0] else self._fine
-            if width in WIDTHS[:2]:
-                fill_completion(self.graph, completion, prices.prizes, allowed)
+            if width in WIDTHS[:2] and not self._fill(completion, prices, allowed):
+                yield Priced(self._routes(np.empty(0, np.int64)), threshold, -math.inf)
+                return
             search = self._search(self.neighbourhoods, prices, allowed, threshold, width)
             finished = self._label(completion, search, math.inf)
             while finished and not self.timer.expired and self._forbid_endless_cycles():
@@ -92,8 +93,9 @@ class Pricer:
         if len(self.graph.nodes) - 2 > MOST_NEIGHBOURS:
             return None
         *_, priced = self.attempts(prices, allowed, prices.robot)
+        if self.timer.expired or not self._fill(self._fine, prices, allowed):
+            return None
         threshold = prices.most_reduced_cost(fleets, priced.least_possible, cost)
-        fill_completion(self.graph, self._fine, prices.prizes, allowed)
         everyone = nearest_neighbours(self.graph, MOST_NEIGHBOURS)
         search = self._search(everyone, prices, allowed, threshold, store.MOST_LABELS)
         search = search._replace(every_set=True)
@@ -110,6 +112,9 @@ class Pricer:
         routes = self._routes(wanted[np.argsort(reduced[wanted], kind="stable")])
         sets = np.packbits(routes.visits.T > 0, axis=1)
         return routes[np.unique(sets, axis=0, return_index=True)[1]]
+
+    def _fill(self, completion: Completion, prices: Prices, allowed: Flags) -> bool:
+        return fill_completion(self.graph, completion, prices.prizes, allowed, self.timer)
 
     def _search(
         self, neighbourhoods: Neighbourhoods, prices: Prices, allowed: Flags, threshold: float, width: int

@@ -77,7 +77,7 @@ class Tree:
         """One round. Returns what is left to do: nothing, the branch made tighter, or its two halves."""
         before = branch.bound
         solved = self._relaxation.solve(branch)
-        if solved is None:
+        if solved is None or self._pricer.timer.expired:
             return []
         master, solution = solved
         if has_fractional_fleet(solution):

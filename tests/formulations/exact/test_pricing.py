@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from support.awkward import awkward_instance
-from wardroute.formulations.exact import labels, pricing
+from wardroute.formulations.exact import completion, labels, pricing
 from wardroute.formulations.exact.graph import build_graph
 from wardroute.formulations.exact.prices import Prices
 from wardroute.formulations.exact.pricing import Pricer
@@ -91,6 +91,22 @@ def test_a_search_that_runs_out_of_memory_still_proves_a_bound(problems, monkeyp
     assert not all(last.exact for last in lasts)
     for problem, last in zip(problems, lasts, strict=True):
         assert last.least_possible <= problem.reduced.min() + ROUNDING
+
+
+def test_with_no_time_a_search_claims_no_more_than_it_has_proved(problems):
+    lasts = [problem.attempts(Timer(0))[-1] for problem in problems]
+    assert not all(last.exact for last in lasts)
+    for problem, last in zip(problems, lasts, strict=True):
+        assert last.least_possible <= problem.reduced.min() + ROUNDING
+
+
+def test_tables_that_are_filled_in_pieces_prove_the_same(problems, monkeypatch):
+    def narrowest_bounds():
+        return [problem.attempts()[0].least_possible for problem in problems[:20]]
+
+    at_once = narrowest_bounds()
+    monkeypatch.setattr(completion, "WORK_BETWEEN_PAUSES", 20_000)
+    assert narrowest_bounds() == at_once
 
 
 def cheapest_by_set(routes):

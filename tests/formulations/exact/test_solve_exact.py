@@ -21,6 +21,11 @@ def test_it_equals_enumeration(seed, objective):
     assert faults(seed, (6, 5, 4, 5, 2, 1)[seed % 6], objective) == []
 
 
+@pytest.mark.parametrize(("seed", "size"), [(16, 6), (63, 5)])
+def test_a_first_plan_far_dearer_than_the_optimum_does_not_blunt_the_proof(seed, size):
+    assert faults(seed, size, "stochastic") == []
+
+
 @pytest.fixture(scope="module")
 def branching_task():
     """Its proof takes dives, cuts, a listing and both kinds of branching."""
