@@ -88,6 +88,7 @@ class Annealer:
 
         A fleet is squeezed until lateness rivals a robot's price, which then sets the barriers' height.
         At that heat travel would guide nothing, so it is weighted up, by less as the run cools.
+        Not so while robots are charged for, since that would tilt the choice to buy one.
         """
         tally, requests = state.tally[0], len(self.network.nodes) - 1
         running = (tally["best_total"] - state.fleet_prices[tally["best_robots"]]) / requests
@@ -95,7 +96,7 @@ class Annealer:
         hot = HOT * running + HOT_FOR_LATENESS * math.sqrt(self.network.robot_cost * max(lateness, 0.0))
         cold = max(COLD * running, 1e-9)
         travel = self.network.travel_cost * tally["best_travel"] / requests
-        weight = max(1.0, hot / (HOT * travel)) if travel else 1.0
+        weight = max(1.0, hot / (HOT * travel)) if travel and not tally["charged"] else 1.0
         return max(heat * hot, cold), cold, float(weight)
 
 
