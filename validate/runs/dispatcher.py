@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from wardroute.instances.dispatcher_json import SavedDay, read_saved_day, write_saved_day
+from wardroute.instances.problems import located
 from wardroute.model.budget import Budget, Timer
 from wardroute.model.day import Day, changed_routes
 from wardroute.model.errors import InputError
@@ -173,16 +174,17 @@ class Dispatcher:
             raise InputError(f"{path}: the saved day is damaged: {verdict.violations[0].message}")
         if policy is None and record.policy not in POLICIES:
             raise InputError(f"{path} was saved with the policy {record.policy}; pass it to restore")
-        dispatcher = Dispatcher(
-            instance,
-            result.prior,
-            policy or str(record.policy),
-            result.max_robots,
-            **vars(outlook),
-            seed=record.seed,
-            iterations=record.iterations,
-            deadline=record.time_limit,
-        )
+        with located(path):
+            dispatcher = Dispatcher(
+                instance,
+                result.prior,
+                policy or str(record.policy),
+                result.max_robots,
+                **vars(outlook),
+                seed=record.seed,
+                iterations=record.iterations,
+                deadline=record.time_limit,
+            )
         dispatcher._day = dispatcher._day.resumed(instance, result.plan)
         dispatcher._decisions = list(result.decisions)
         return dispatcher

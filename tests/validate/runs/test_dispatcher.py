@@ -184,6 +184,7 @@ def test_a_crash_while_saving_leaves_the_old_file_whole(prior, tmp_path, monkeyp
         (lambda state: state["day"]["decisions"].pop(), "damaged"),
         (lambda state: state["day"]["routes"][0].pop(1), "damaged"),
         (lambda state: state["outlook"].update(expected_requests=-1), "expected_requests"),
+        (lambda state: state["outlook"]["past_days"][0][0].update(location="x"), "unknown location"),
     ],
 )
 def test_a_damaged_state_is_refused(examples, tmp_path, damage, cause):
