@@ -31,6 +31,7 @@ def _solve_part(part: Part, budget: Budget) -> Finding:
     solver.parameters.num_workers = budget.workers
     solver.parameters.random_seed = budget.seed % 2**31
     solver.parameters.absolute_gap_limit = 0
+    solver.parameters.cp_model_presolve = False  # In OR-Tools 9.15 it can cut off this model's optimum.
     solver.parameters.catch_sigint_signal = False
     solver.parameters.max_time_in_seconds = part.timer.remaining
     # In a thread of its own, so that this one hears Ctrl-C.

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import pytest
 
+from support.enumeration import cheapest_plan
 from support.models import MODELS, faults, models_for
-from support.scopes import SCOPES, awkward_task
-from wardroute import Instance, Location, Parameters, Request
+from support.scopes import SCOPES, awkward_task, starts
+from wardroute import Budget, Instance, Location, Parameters, Request
 from wardroute.model.stages import static_task
 
 
@@ -19,6 +20,13 @@ def assert_all_prove(task, seed, names):
 def test_every_model_proves_the_enumerated_optimum(scope, seed):
     size = 3 + seed % 2 if scope == "static" else 4 + seed % 2
     assert_all_prove(awkward_task(scope, seed, size), seed, models_for(scope))
+
+
+def test_the_case_that_cp_sats_presolve_gets_wrong():
+    task = awkward_task("static", 38, 3)
+    optimum = cheapest_plan(task)
+    outcome = MODELS["cpsat"](task, Budget(), starts(task, 38, optimum)["poor"])
+    assert outcome.objective == pytest.approx(task.cost(optimum))
 
 
 def retimed(instance, factor, shift):
