@@ -37,8 +37,8 @@ class Branch:
         return float(self.bounds.min())
 
     @property
-    def bytes(self) -> int:
-        return self.allowed.nbytes + self.routes.bytes + (0 if self.pool is None else self.pool.bytes)
+    def nbytes(self) -> int:
+        return self.allowed.nbytes + self.routes.nbytes + (0 if self.pool is None else self.pool.nbytes)
 
     def fleets(self, cutoff: float) -> Integers:
         """The numbers of robots that may still give a plan under `cutoff`."""

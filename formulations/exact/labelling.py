@@ -3,8 +3,6 @@
 import math
 from typing import Any, NamedTuple
 
-from numba.cpython.unsafe.numbers import trailing_zeros
-
 from wardroute.formulations.exact.completion import Completion, most_gain
 from wardroute.formulations.exact.graph import DIRECT, RELOAD, Flags, Floats, Graph, begin_service
 from wardroute.formulations.exact.grid import level_of, time_of
@@ -17,7 +15,7 @@ from wardroute.formulations.exact.labels import (
     release,
     take_best,
 )
-from wardroute.formulations.exact.neighbourhoods import Neighbourhoods, carried, remembers
+from wardroute.formulations.exact.neighbourhoods import Neighbourhoods, carried, lowest_bit, remembers
 from wardroute.model.compiler import inline_kernel, inner_kernel, kernel
 from wardroute.model.network import Integers
 
@@ -210,6 +208,6 @@ def _is_as_well_placed(rival: Any, label: Any) -> bool:
 def _penalty(search: Search, cuts: int) -> float:
     total = 0.0
     while cuts:
-        total += search.penalties[trailing_zeros(cuts)]
+        total += search.penalties[lowest_bit(cuts)]
         cuts &= cuts - 1
     return total

@@ -86,7 +86,7 @@ def empty_labels(periods: int, nodes: int, room: int) -> Labels:
 
 def enlarged(labels: Labels) -> Labels:
     room = min(4 * len(labels.kept), MOST_LABELS)
-    larger, tally = empty_labels(*labels.bins.shape, room), labels.tally[0]
+    larger, tally = empty_labels(len(labels.bins), len(labels.last_shelf), room), labels.tally[0]
     used = {
         "waiting": "touched",
         "links": "touched",

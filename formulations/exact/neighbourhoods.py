@@ -1,6 +1,7 @@
 """ng-routes: a route remembers a request only while it stays among stops that have it as a neighbour."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, cast
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -12,6 +13,8 @@ from wardroute.model.compiler import inline_kernel, kernel
 
 MOST_NEIGHBOURS = 63  # the bits of a label's memory
 NO_BIT = -1
+
+lowest_bit = cast("Callable[[int], int]", trailing_zeros)
 
 
 class Neighbourhoods(NamedTuple):
@@ -80,7 +83,7 @@ def carried(neighbourhoods: Neighbourhoods, origin: int, memory: int, destinatio
     bit = neighbourhoods.bits[destination, origin]
     kept = 0 if bit == NO_BIT else 1 << bit
     while memory:
-        bit = neighbourhoods.bits[destination, neighbourhoods.members[origin, trailing_zeros(memory)]]
+        bit = neighbourhoods.bits[destination, neighbourhoods.members[origin, lowest_bit(memory)]]
         if bit != NO_BIT:
             kept |= 1 << bit
         memory &= memory - 1

@@ -44,7 +44,7 @@ class Routes:
         return Routes(stops, np.concatenate([self.costs, other.costs]), self.node_count)
 
     @property
-    def bytes(self) -> int:
+    def nbytes(self) -> int:
         """With room for `visits`."""
         return self.stops.nbytes + self.costs.nbytes + 2 * self.node_count * len(self)
 
@@ -65,7 +65,7 @@ class Routes:
 
     def keep_to(self, allowed: Flags) -> Flags:
         """Whether each route has only allowed arcs. The padding needs `allowed[0, 0]`."""
-        return allowed[self.arcs()].all(axis=1)
+        return np.asarray(allowed[self.arcs()].all(axis=1))
 
     def keys(self) -> list[bytes]:
         return [row.tobytes().rstrip(b"\0") for row in self.stops]

@@ -53,7 +53,7 @@ class Tree:
                 self._left_bound = min(self._left_bound, branch.bound)
             for child in children:
                 heapq.heappush(self._open, (child.bound, next(self._order), child))
-                held += child.bytes
+                held += child.nbytes
             if not self._open:
                 return self._bound()
             self._current = heapq.heappop(self._open)[-1]
@@ -62,7 +62,7 @@ class Tree:
             if held > MOST_BYTES:
                 logging.getLogger("wardroute").warning("Branch-and-price stopped at its limit of memory.")
                 return self._bound()
-            held -= self._current.bytes
+            held -= self._current.nbytes
 
     def _bound(self) -> float:
         waiting = self._open[0][0] if self._open else math.inf
