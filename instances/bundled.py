@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from wardroute.instances.generate import hospital
+from wardroute.instances.generate.hospitals import hospital
 from wardroute.model.instance import Instance
 
 FOLDER = Path(__file__).parent / "data"

@@ -64,7 +64,7 @@ def load(
     if capacity is not None:
         capacity = shaped_by["capacity"] = number(capacity, "capacity")
     if depot not in (None, instance.depot) or capacity not in (None, instance.capacity):
-        site = {name: shaped_by[name] for name in ("depot", "capacity") if name in shaped_by}
+        site: dict[str, Any] = {name: shaped_by[name] for name in ("depot", "capacity") if name in shaped_by}
         instance = replace(instance, **site)
     if isinstance(parameters.get("start"), str):
         with located("start"):

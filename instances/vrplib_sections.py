@@ -78,7 +78,8 @@ class Sections:
 
     def rows(self, key: str) -> list[tuple[int, Matrix]]:
         """A section's numbers, line by line."""
-        entry, rows = self[key], []
+        entry = self[key]
+        rows: list[tuple[int, Matrix]] = []
         for offset, line in numbered_lines(entry.value):
             if not line.startswith("#"):
                 number, cells = entry.line + offset - 1, line.split()

@@ -6,8 +6,6 @@ from wardroute.instances.generate.solomon_classes import CLASSES, solomon_like
 from wardroute.model.errors import InputError
 from wardroute.model.instance import Instance
 
-__all__ = ["generate", "hospital", "is_kind", "make_day", "solomon_like"]
-
 
 def is_kind(name: str) -> bool:
     return name.upper() in ("HOSPITAL", *CLASSES)

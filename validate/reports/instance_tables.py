@@ -46,7 +46,7 @@ def write_tables(instance: Instance, path: Path) -> None:
 def _request_rows(instance: Instance) -> Rows:
     own_variances = any(request.service_variance is not None for request in instance.requests)
     fields = [*REQUEST_FIELDS, "release", "priority", *["service_variance"] * own_variances]
-    rows = [fields]
+    rows: list[list[Any]] = [fields]
     for request in instance.requests:
         cells = vars(request) | {
             "earliest": time_cell(instance, request.earliest),

@@ -62,7 +62,7 @@ class _Steps:
 
     def _change(self, robot: int, route: Route) -> list[Any]:
         """The robot, how many of its visits stay as they were, and the rest."""
-        visits = [
+        visits: list[list[Any]] = [
             [
                 None if visit.request is None else self.index[visit.request],
                 *(
