@@ -46,7 +46,7 @@ def costs(records: Records) -> Section | None:
     cost_panels = _panels(means["eiadr_cost_mean"], theirs["eiadr_cost_mean"] if comparable else None)
     gain_panels = _panels(means["gain"], theirs["gain"])
     items: list[Table | Chart] = [
-        _overview(days, means, theirs, comparable),
+        _overview(days, theirs, comparable),
         Chart(
             "cost",
             "Cost against dynamism. Each panel has its own scale.",
@@ -77,10 +77,15 @@ def costs(records: Records) -> Section | None:
     return Section("costs", "EIADR, with and without tabu search", text, items)
 
 
-def _overview(days: pd.DataFrame, means: pd.DataFrame, theirs: pd.DataFrame, comparable: bool) -> Table:
+def _at_the_same_levels(theirs: pd.DataFrame, days: pd.DataFrame) -> pd.Series:
+    """The paper's averages, weighted as our days are. NaN if it lacks one of their classes or levels."""
+    return theirs.reindex(list(zip(days["class"], days["dynamism"], strict=True))).mean(skipna=False)
+
+
+def _overview(days: pd.DataFrame, theirs: pd.DataFrame, comparable: bool) -> Table:
     rows = []
     for name, each in days.groupby("class", observed=True):
-        same_levels = theirs.reindex(means.loc[[name]].index).mean(skipna=False)
+        same_levels = _at_the_same_levels(theirs, each)
         cost, their_cost = each["eiadr_cost_mean"].mean(), same_levels["eiadr_cost_mean"]
         rows.append(
             {
@@ -118,7 +123,7 @@ def spread(records: Records) -> Section | None:
     days = contrasts.spread_days(records)
     if days.empty:
         return None
-    theirs = contrasts.with_spread(paper.results_by_class())["spread"]
+    theirs = contrasts.with_spread(paper.results_by_class())
     rows = [
         {
             "class": name,
@@ -126,7 +131,7 @@ def spread(records: Records) -> Section | None:
             **each[["eiadr_cost_mean", "eiadr_cost_best"]].mean(),
             "spread": each["spread"].mean(),
             "widest": each["spread"].max(),
-            "paper_spread": theirs.reindex([(name, level) for level in each["dynamism"]]).mean(skipna=False),
+            "paper_spread": _at_the_same_levels(theirs, each)["spread"],
         }
         for name, each in days.groupby("class", observed=True)
     ]

@@ -80,7 +80,7 @@ class Records:
         """An experiment's finished runs, with their `approach`. Classes sort as in the paper."""
         rows = [self._rows[run] | {"approach": run.approach} for run in self.finished(experiment)]
         frame = pd.DataFrame(rows, columns=None if rows else [*self._columns, "approach"])
-        frame["class"] = pd.Categorical(frame["class"], [*CLASSES, OTHER], ordered=True)
+        frame["class"] = pd.Categorical(frame["class"], [*CLASSES, OTHER]).remove_unused_categories()
         return frame.astype({name: float for name in frame if frame[name].isna().all() and name != "class"})
 
     def gaps(self) -> list[Measurement]:

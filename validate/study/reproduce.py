@@ -48,10 +48,6 @@ def reproduce(
     folder with Solomon's files, and `scheduler` the address of a Dask cluster. Any other keyword, such as
     `seeds` or `robot_cost`, overrides that setting or parameter throughout the study.
     """
-    from wardroute.validate.study.claims import claims_of
-    from wardroute.validate.study.records import Records
-    from wardroute.validate.study.report import report_files
-
     budget = Budget(workers=workers, progress=progress)
     settings, folder = read_study(study, instances, overrides), Folder(out)
     pool = Pool(budget.workers, scheduler)
@@ -64,9 +60,17 @@ def reproduce(
             _announce(settings, len(runs), jobs, pool)
             _work_through(jobs, pool, folder, budget)
         budget.report(Progress("writing the report"))
-        records = Records(settings, folder)
-        claims = claims_of(records)
-        folder.publish(report_files(records, claims))
+        return _publish(settings, folder)
+
+
+def _publish(study: Study, folder: Folder) -> Findings:
+    from wardroute.validate.study.claims import claims_of
+    from wardroute.validate.study.records import Records
+    from wardroute.validate.study.report import report_files
+
+    records = Records(study, folder)
+    claims = claims_of(records)
+    folder.publish(report_files(records, claims))
     verdicts = {claim.text: claim.verdict for claim in claims}
     return Findings(folder.path / REPORT, verdicts, records.failures, records.runs)
 

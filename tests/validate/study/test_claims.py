@@ -27,7 +27,7 @@ RIGHT = {
 def claims_when(**changes):
     world, noise = RIGHT | changes, np.random.default_rng(0).normal
     rows = {"paper": [], "spread": [], "stock": []}
-    for family, number, level in product(paper.CLASSES, range(4), (10, 50, 90)):
+    for family, number, level in product(paper.CLASSES, range(8), (10, 50, 90)):
         day = {"class": family, "instance": f"{family}0{number}", "dynamism": level, "day_seed": 0, "seed": 0}
         cost, seconds = 1000.0 * (1 + number), world["seconds"]
         times = {"decisions": 4, "decision_seconds": 2 * seconds, "slowest_decision_seconds": seconds}
@@ -60,7 +60,7 @@ def test_all_five_can_be_reproduced():
     [
         (0, {"seconds": 1.5}),
         (1, {"gain": lambda family, level: RIGHT["gain"](family, level) + 0.5}),
-        (1, {"gain": lambda family, level: 5 * level / 10 if family == "C1" else 0}),
+        (1, {"gain": lambda family, level: level if family == "C1" else 0}),
         (2, {"gain": lambda family, level: level / 50 if family == "RC1" else 0}),
         (2, {"gain": lambda family, level: (100 - level) / 50 if family == "C1" else 0}),
         (3, {"worse_seeds": 1.1}),

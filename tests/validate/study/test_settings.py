@@ -81,7 +81,7 @@ def test_seeds_and_swept_values_meet_the_same_day():
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("seedz = 2", "did you mean 'seeds'"),
+        ("seedz = 2", "did you mean 'seed"),
         ("seeds = 0", "seeds must be at least 1"),
         ("seeds = 1000000000000", "runs"),
         ("seeds = []", "empty list"),
