@@ -40,8 +40,8 @@ def command(
     vet_outputs(out, source, [plan, options.travel])
     if result.provenance and result.provenance.parameters != instance.parameters:
         print_note("Its stated costs and bound belong to those parameters, so they are not compared.")
-        unstated = dict.fromkeys(("cost", "stated_total", "prior_cost", "status", "objective", "bound"))
-        result = replace(result, **unstated)
+        result = replace(result, cost=None, stated_total=None, prior_cost=None)
+        result = replace(result, status=None, objective=None, bound=None)
     verdict = check(instance, result)
     if as_json:
         print_json(_document(result, verdict))

@@ -1,6 +1,7 @@
 """The instance that a stored result was made for."""
 
 from dataclasses import asdict
+from typing import Any
 
 from wardroute.cli.console import print_note
 from wardroute.cli.options import SITE_OPTIONS, InstanceOptions
@@ -12,7 +13,7 @@ from wardroute.model.result import Result
 
 def instance_for(result: Result, source: str, options: InstanceOptions, seed: int | None) -> Instance:
     """A flag comes first, then the file. What neither sets is taken from the result's record."""
-    given = options.given() | ({} if seed is None else {"seed": seed})
+    given: dict[str, Any] = options.given() | ({} if seed is None else {"seed": seed})
     record = result.provenance
     if record is None:
         return load(source, **given)
