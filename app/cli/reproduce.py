@@ -3,7 +3,7 @@
 import os
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -49,7 +49,7 @@ def command(
     from wardroute.model.budget import Budget
     from wardroute.validate.study.executors import Pool
 
-    given = {"seeds": seeds, "seed": seed, "iterations": iterations, "time_limit": time_limit}
+    given: dict[str, Any] = {"seeds": seeds, "seed": seed, "iterations": iterations, "time_limit": time_limit}
     overrides = options.given() | {name: value for name, value in given.items() if value is not None}
     chosen = [each for each in (study, quick and "quick", full and "full") if each]
     workers = Budget(workers=_cores() if workers is None else workers).workers
@@ -70,8 +70,15 @@ def command(
     if len(chosen) > 1:
         raise InputError("give only one of a study file, --quick and --full")
     with progress_bar() as progress:
-        where = {"out": out, "instances": instances, "workers": workers, "scheduler": scheduler}
-        findings = reproduce(*chosen, progress=progress, **where, **overrides)
+        findings = reproduce(
+            chosen[0] if chosen else "sample",
+            out=out,
+            instances=instances,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+            **overrides,
+        )
     _show_findings(findings, as_json)
     raise typer.Exit(bool(findings.failures))
 

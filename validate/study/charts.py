@@ -39,7 +39,7 @@ def _panels(
     return figure, grid[:count]
 
 
-def _looks(names: Any) -> dict[str, dict[str, str]]:
+def _looks(names: Any) -> dict[str, dict[str, Any]]:
     """Markers differ too, for readers who cannot tell the colours apart."""
     looks = zip(dict.fromkeys(names), cycle(ROBOT_COLOURS), cycle("os^Dv<>"))
     return {name: {"color": colour, "marker": marker} for name, colour, marker in looks}

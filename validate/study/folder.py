@@ -130,7 +130,11 @@ class Folder:
             for line in journal:
                 with suppress(ValueError, TypeError, KeyError, RecursionError):
                     entry = json.loads(line)
-                    if isinstance(entry.get("error") if "error" in entry else entry["figures"], str | dict):
+                    if (
+                        isinstance(entry["error"], str)
+                        if "error" in entry
+                        else isinstance(entry["figures"], dict)
+                    ):
                         entries[entry["run"]] = entry
         return entries
 

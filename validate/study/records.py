@@ -65,7 +65,8 @@ class Records:
 
     @property
     def _columns(self) -> list[str]:
-        return list(max(self._rows.values(), key=len))
+        fullest = max(self._rows.values(), key=len)
+        return list(fullest)
 
     def as_csv(self) -> str:
         columns = self._columns

@@ -20,7 +20,7 @@ from wardroute.model.parameters import Parameters
 from wardroute.validate.runs.methods import METHODS, POLICIES, name_of, require_known
 from wardroute.validate.simulation.days import luck_for
 from wardroute.validate.study.paper import DATA, EIADR, EIADR_TS
-from wardroute.validate.study.sources import Finder, Source, as_many, require_keys
+from wardroute.validate.study.sources import SITE_KEYS, Finder, Source, as_many, require_keys
 
 FORMAT, VERSION = "wardroute-study", 1
 SIZES = ("quick", "sample", "full")
@@ -76,8 +76,8 @@ class Experiment:
 
     @property
     def size(self) -> int:
-        factors = self.instances, self.dynamism or [None], self.seeds, self.methods, *self.sweep.values()
-        return self.days * prod(map(len, factors))
+        points = prod(map(len, self.sweep.values())) * max(1, len(self.dynamism))
+        return points * self.days * len(self.instances) * len(self.seeds) * len(self.methods)
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ def read_study(study: PathLike | Mapping[str, Any], folder: PathLike | None, ove
     else:
         raise InputError(f"a study is {', '.join(SIZES)}, a TOML file or a mapping, not {quoted(study)}")
     overrides = dict(overrides)
-    site = {key: overrides.pop(key) for key in ("travel", "depot", "capacity") if key in overrides}
+    site: Document = {key: overrides.pop(key) for key in SITE_KEYS if key in overrides}
     require_keys(overrides, (*_SHARED_KEYS, *_PARAMETERS))
     finder = Finder(beside, None if folder is None else Path(folder), site)
     with located(place):

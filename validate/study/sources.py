@@ -21,7 +21,7 @@ from wardroute.model.instance import Instance
 from wardroute.validate.study.paper import CASE_INSTANCE, CLASSES, case_day
 
 GENERATOR_KEYS = ("generate", "size", "seed", "dynamism", "floors", "wards")
-FILE_KEYS = ("file", "travel", "depot", "capacity")
+SITE_KEYS = ("travel", "depot", "capacity", "encoding")
 LONGEST_FILE_NAME = 40
 
 
@@ -69,7 +69,7 @@ class Finder:
     """Turns entries into names, and keeps the source of each name in `found`."""
 
     def __init__(self, beside: Path, solomon: Path | None, site: dict[str, Any]) -> None:
-        """Paths count from `beside`. `site` has the travel, depot and capacity that flags gave."""
+        """Paths count from `beside`. `site` has those of SITE_KEYS that flags gave."""
         if solomon is not None and not solomon.is_dir():
             raise InputError(f"{solomon}: no such folder of instances")
         self.found: dict[str, Source] = {}
@@ -102,7 +102,7 @@ class Finder:
         return self._files(name, {})
 
     def _described(self, entry: dict[str, Any]) -> list[Source]:
-        require_keys(entry, GENERATOR_KEYS if "generate" in entry else FILE_KEYS)
+        require_keys(entry, GENERATOR_KEYS if "generate" in entry else ("file", *SITE_KEYS))
         options = dict(entry)
         if "generate" in options:
             kind, seeds = options.pop("generate"), options.pop("seed", 0)

@@ -36,7 +36,7 @@ class Part:
 
 class Evidence(NamedTuple):
     part: Part
-    count: int
+    size: int
     found: Estimate | None
     verdict: str
 

@@ -53,7 +53,7 @@ def test_a_killed_study_resumes_to_the_same_costs(small, small_file, tmp_path, k
     command = ["-m", "wardroute", "reproduce", small_file, "--out", tmp_path, "--workers", str(killed_with)]
     with psutil.Popen([sys.executable, *command], stderr=subprocess.DEVNULL) as study:
         while len(journal(tmp_path)) < 4 and study.poll() is None:
-            time.sleep(0.002)
+            time.sleep(0.01)
         workers = study.children()
         study.kill()
     assert all(map(has_ended, workers))

@@ -30,7 +30,7 @@ def test_the_whole_interval_decides(limits, verdict):
 
 def test_too_few_values_tell_nothing_however_alike_they_are():
     (evidence,) = judge("", [part([7, 7, 7, 7, np.nan], above=0)]).evidence
-    assert (evidence.verdict, evidence.count, evidence.found) == (UNTOLD, 4, None)
+    assert (evidence.verdict, evidence.size, evidence.found) == (UNTOLD, 4, None)
 
 
 def test_no_change_at_all_is_no_rise():
