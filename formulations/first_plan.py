@@ -16,7 +16,8 @@ def first_plan(task: Task, timer: Timer) -> Plan:
     tails: list[Tail] = [list(robot.open_stops[:-1]) for robot in task.robots]
     rejected = []
     for request in sorted(task.pending, key=lambda request: request.latest):
-        spare = [(None, [])] if task.max_robots is None or len(tails) < task.max_robots else []
+        may_add = task.max_robots is None or len(tails) < task.max_robots
+        spare: list[tuple[None, Tail]] = [(None, [])] if may_add else []
         options: list[tuple[float, int, Tail]] = []
         for index, (robot, tail) in enumerate([*zip(robots, tails, strict=True), *spare]):
             before = _price(task, robot, tail) if index < len(tails) else 0.0

@@ -8,7 +8,7 @@ import math
 from itertools import pairwise, product
 
 import numpy as np
-from pulp import LpAffineExpression, LpProblem, lpSum
+from pulp import LpAffineExpression, LpProblem, LpVariable, lpSum
 
 from wardroute.formulations.proof import Part
 from wardroute.formulations.sizes import TooLargeError
@@ -105,7 +105,7 @@ class PaperModel:
         Q = self.part.task.instance.capacity
         stock = max(0.0, Q - self.network.load_ceiling)
         u, A = ({i: variables[k, p, i] for i in (0, *self.R, self.end)} for variables in (self.u, self.A))
-        rank = {}
+        rank: dict[int, LpVariable] = {}
         problem += u[0] == Q, f"eq4_full_{k}_{p}"
         for i in self.R:
             visited = self._leaves(k, p, i)

@@ -47,13 +47,13 @@ def measure(instance: Instance, comparison: Comparison, budget: Budget) -> list[
     given = [trial for name, plan in plans.items() for trial in given_trials(instance, name, plan)]
     seeds = range(budget.seed, budget.seed + comparison.seeds)
     effort: dict[str, Any] = {"iterations": budget.iterations, "workers": budget.workers}
-    chosen: dict[str | None, Any] = {None: comparison.prior_method, **methods}
     prior_name = next((name for name in methods if methods[name] == comparison.prior_method), None)
 
     @cache
     def solved(name: str | None, objective: Objective, seed: int) -> Result:
         budget.report(Progress(f"{instance.name}: {name or 'static plan'}"))
-        return solve(instance, chosen[name], objective=objective, seed=seed, **effort)
+        method = comparison.prior_method if name is None else methods[name]
+        return solve(instance, method, objective=objective, seed=seed, **effort)
 
     def first_stage() -> Iterator[Trial]:
         for objective, name, seed in product(OBJECTIVES, methods if instance.static_requests else (), seeds):

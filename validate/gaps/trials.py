@@ -37,12 +37,13 @@ def static_trial(instance: Instance, name: str, result: Result, objectives: tupl
     task, record = static_task(instance), result.provenance
     plan = task.plan(task.tails(result.plan))
     costs = {objective: evaluate(instance, result.plan, objective).total for objective in objectives}
-    return Trial("static", task, plan, costs, name, record and record.seed, record and record.seconds)
+    seed, seconds = (record.seed, record.seconds) if record else (None, None)
+    return Trial("static", task, plan, costs, name, seed, seconds)
 
 
 def day_trials(instance: Instance, name: str, result: Result) -> Iterator[Trial]:
     """Each decision, then the whole day. What keeps the stops' order is also measured among its like."""
-    seed = result.provenance and result.provenance.seed
+    seed = result.provenance.seed if result.provenance else None
     for task, plan, seconds in _decisions(instance, result):
         trial = Trial("decision", task, plan, _costs(instance, plan), name, seed, seconds, task.pending[0].id)
         yield trial
