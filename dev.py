@@ -50,12 +50,9 @@ def set_up(with_tools: bool) -> None:
         sys.exit("error: could not make .venv. On Debian and Ubuntu, install the package python3-venv.")
     stamp.unlink(missing_ok=True)
     # Without strict mode mypy skips the folders that pyproject.toml maps into the package.
-    flags = [
-        "--quiet",
-        "--no-compile",
-        "--disable-pip-version-check",
-        "--config-settings=editable_mode=strict",
-    ]
+    flags = ["--quiet", "--disable-pip-version-check", "--config-settings=editable_mode=strict"]
+    if not sys.dont_write_bytecode:  # Then Python compiles what it imports, which is a small part.
+        flags.append("--no-compile")
     if subprocess.call([PYTHON, "-m", "pip", "install", *flags, "-e", target], cwd=ROOT, stdout=sys.stderr):
         sys.exit("error: pip could not install wardroute; its own message is above.")
     stamp.write_text(f"{state} {target}")
