@@ -1,6 +1,6 @@
 """How long a large day takes to load, and what it costs to refuse a file that is past a limit.
 
-Each figure is that of a whole new process, with Python's start and the imports.
+Unless it says otherwise, a figure is that of a whole new process, with Python's start and the imports.
 """
 
 import argparse
@@ -33,8 +33,11 @@ FAR_PAST = {
     "nesting.json": MAX_FILE_BYTES,
 }
 LOAD = """
-import sys, wardroute
-day = wardroute.load(sys.argv[1], travel=sys.argv[2] or None, depot="Pharmacy", capacity=40)
+import sys, time
+from wardroute import load
+began = time.perf_counter()
+day = load(sys.argv[1], travel=sys.argv[2] or None, depot="Pharmacy", capacity=40)
+print(f"{time.perf_counter() - began:.2f}", end="", file=sys.stderr)
 assert len(day.requests) == len(day.travel) - 1 == int(sys.argv[3])
 """
 
@@ -75,7 +78,7 @@ def main() -> None:
         for name, size in (case for case in days if not only or case[0] in only):
             with tempfile.TemporaryDirectory() as folder:
                 arguments = writer.submit(write_day, name, Path(folder), size).result()
-                loads.append([name, size, *measured(arguments, 0)[:2]])
+                loads.append([name, size, *measured(arguments, 0)])
         for name, count in [*dict.fromkeys(CASES).items(), *FAR_PAST.items()]:
             if only and name not in only:
                 continue
@@ -85,7 +88,7 @@ def main() -> None:
                 assert "which is the limit" in said, said
                 size = (Path(folder) / name).stat().st_size
             refusals.append([name, f"{size / 1e6:.1f}", said.split(": ")[-1].strip(), seconds, megabytes])
-    print_table(["file", "requests", "seconds", "peak MB"], loads)
+    print_table(["file", "requests", "seconds", "peak MB", "seconds in load"], loads)
     print_table(["file", "MB", "refusal", "seconds", "peak MB"], refusals)
 
 

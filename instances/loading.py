@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from wardroute.instances.bundled import RECIPES, bundled_path
 from wardroute.instances.fetching import fetched_path
@@ -15,8 +15,6 @@ from wardroute.instances.generate.draws import Draws
 from wardroute.instances.instance_json import parse_instance_json
 from wardroute.instances.problems import did_you_mean, located, warn
 from wardroute.instances.reshape import first_requests, rounded
-from wardroute.instances.result_json import result_from_document
-from wardroute.instances.sol import parse_sol
 from wardroute.instances.solomon import parse_solomon
 from wardroute.instances.tables.csv_files import csv_tables, first_rows
 from wardroute.instances.tables.day import known_depot, open_tables, read_day
@@ -27,7 +25,9 @@ from wardroute.instances.vrplib import parse_vrplib
 from wardroute.model.errors import InputError
 from wardroute.model.fields import number, store, whole_number
 from wardroute.model.instance import Instance
-from wardroute.model.result import Result
+
+if TYPE_CHECKING:
+    from wardroute.model.result import Result
 
 _HEAD = 20_000
 _JSON = re.compile(r"\s*+(\{\s*+\"|\[\s*+[\[{])")
@@ -160,8 +160,12 @@ def find_instance(source: PathLike) -> Path:
     raise InputError(f"{name}: no such file or bundled instance{did_you_mean(name, RECIPES)}")
 
 
-def load_result(path: PathLike) -> Result:
+def load_result(path: PathLike) -> "Result":
     """Read a result or a bare plan from JSON or a VRPLIB `.sol` file."""
+    # These bring in numba, which reading or refusing an instance should not wait for.
+    from wardroute.instances.result_json import result_from_document
+    from wardroute.instances.sol import parse_sol
+
     text = read_text(path)
     if not _JSON.match(text) and Path(path).suffix.lower() != ".json":
         return parse_sol(text, str(path))
