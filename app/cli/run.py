@@ -40,6 +40,8 @@ def command(
     deadline: Deadline = None,
 ) -> None:
     """Plan the static requests, then answer each new one at its release (both stages)."""
+    instance = options.load(source, seed)  # A bad file is refused before the solvers are imported.
+
     from wardroute.cli.delivery import deliver, vet_outputs
     from wardroute.instances.loading import load, load_result
     from wardroute.instances.problems import located
@@ -48,7 +50,6 @@ def command(
 
     if method and prior:
         raise InputError("give --method or --prior, not both")
-    instance = options.load(source, seed)
     vet_outputs(out, source, [options.travel, prior, *(past_day or ())])
     with located("--day-end"):
         end = None if day_end is None else parse_time(day_end)

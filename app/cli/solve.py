@@ -32,11 +32,12 @@ def command(
     workers: flags.Workers = 1,
 ) -> None:
     """Plan the static requests (stage 1)."""
+    instance = options.load(source, seed)  # A bad file is refused before the solvers are imported.
+
     from wardroute.cli.delivery import deliver, vet_outputs
     from wardroute.instances.files import refuse_overwriting
     from wardroute.validate.runs.static import solve
 
-    instance = options.load(source, seed)
     vet_outputs(out, source, [options.travel])
     if write_model:
         refuse_overwriting(write_model, [source, options.travel])
