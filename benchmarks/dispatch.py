@@ -13,7 +13,7 @@ import wardroute
 POLICIES = ("eiadr", "eiadr-tabu", "replan", "lookahead")
 LEVELS = (10, 50, 90)
 # Two of each class, none of them among the twelve that the policies were tuned on.
-UNSEEN = ("c103", "c107", "c202", "c206", "r103", "r109", "r203", "r209", "rc102", "rc106", "rc201", "rc207")
+UNSEEN = ("c102", "c108", "c203", "c207", "r105", "r110", "r205", "r210", "rc103", "rc107", "rc203", "rc206")
 HOSPITALS = 6
 DEADLINE = 0.25
 

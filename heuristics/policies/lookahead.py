@@ -27,6 +27,8 @@ SCENARIO_SHARE = 0.4
 SCENARIO_ITERATIONS = 0.7
 # The deviation of the day's final fleet from its estimate, over the root of the requests to come.
 FLEET_DEVIATION = 0.1
+# The chance that the scenarios are simply wrong, so that no robot is ever free.
+DOUBT = 0.05
 HASTE = 3.0
 # Haste fades once less than this share of the day's requests is still to come.
 FULL_HASTE_SHARE = 0.4
@@ -78,7 +80,7 @@ def _fleet_prices(problem: Problem, fleet: float, forecast: Forecast) -> Matrix:
     """Each robot costs its price times the chance that the day could end without it."""
     robots = np.arange(len(problem.fleet_prices))
     avoidable = ndtr((robots - 0.5 - fleet) / (FLEET_DEVIATION * math.sqrt(forecast.count)))
-    return problem.network.robot_cost * np.cumsum(avoidable)
+    return problem.network.robot_cost * np.cumsum(DOUBT + (1 - DOUBT) * avoidable)
 
 
 def _haste(task: Task, forecast: Forecast) -> float:
