@@ -7,11 +7,15 @@ import pytest
 
 from support.awkward import awkward_instance
 from wardroute.formulations.exact import completion, labels, pricing
+from wardroute.formulations.exact.cuts import NO_CUTS
 from wardroute.formulations.exact.graph import build_graph
 from wardroute.formulations.exact.prices import Prices
 from wardroute.formulations.exact.pricing import Pricer
 from wardroute.formulations.exact.routes import Routes, plan_of
 from wardroute.model.budget import Timer
+from wardroute.model.instance import Instance
+from wardroute.model.parameters import Parameters
+from wardroute.model.request import Location, Request
 from wardroute.model.stages import static_task
 
 SIZE = 5
@@ -91,6 +95,31 @@ def test_a_search_that_runs_out_of_memory_still_proves_a_bound(problems, monkeyp
     assert not all(last.exact for last in lasts)
     for problem, last in zip(problems, lasts, strict=True):
         assert last.least_possible <= problem.reduced.min() + ROUNDING
+
+
+@pytest.mark.parametrize(("variance", "demands"), [(400, (0, 0, 0)), (0, (5, 4, 5))])
+def test_a_dearer_and_later_label_survives_if_it_is_steadier_or_lighter(variance, demands):
+    """From a to b the depot is a detour, which pays only at c."""
+    variances = np.zeros((4, 4))
+    variances[1, 2] = variance
+    instance = Instance(
+        name="detour",
+        capacity=10,
+        depot="store",
+        locations=[Location(name, 0, 0) for name in ("store", "a", "b", "c")],
+        requests=[
+            Request(name, name, demand=demand, earliest=0, latest=latest, service=1)
+            for name, demand, latest in zip("abc", demands, (10, 100, 42), strict=True)
+        ],
+        travel_times=[[0, 10, 10, 99], [10, 0, 15, 99], [10, 99, 0, 10], [10, 99, 99, 0]],
+        travel_variances=variances,
+        parameters=Parameters(service_variance=0, safety_stock=0),
+    )
+    graph = build_graph(static_task(instance))
+    prices = Prices(np.array([0, 1e5, 1e5, 1e5]), NO_CUTS, np.empty(0), robot=0.0)
+    allowed = np.isfinite(graph.shortest)
+    *_, last = Pricer(graph, Timer()).attempts(prices, allowed, 0.0)
+    assert last.routes.stops[0].tolist() == [1, -2, 3, 0]
 
 
 def test_with_no_time_a_search_claims_no_more_than_it_has_proved(problems):
