@@ -56,6 +56,9 @@ def measure(instance: Instance, comparison: Comparison, budget: Budget) -> list[
         return solve(instance, method, objective=objective, seed=seed, **effort)
 
     def first_stage() -> Iterator[Trial]:
+        for method in methods.values():
+            if isinstance(method, str):  # Loading its kernels would otherwise count as its first run's time.
+                solve(instance.with_requests(instance.static_requests[:3]), method, iterations=20)
         for objective, name, seed in product(OBJECTIVES, methods if instance.static_requests else (), seeds):
             yield static_trial(instance, name, solved(name, objective, seed), (objective,))
         yield from (trial for trial in given if trial.scope == "static")
