@@ -11,7 +11,12 @@ from pathlib import Path
 import pandas as pd
 from common import TWELVE, Journal, parser_for, print_table
 
-SCALING = f"instances = {json.dumps(TWELVE)}\ndynamism = [10, 50]\nseeds = 2\n[paper]\n"
+SCALING = f"""
+instances = {json.dumps(TWELVE)}
+dynamism = [10, 30, 50]
+seeds = 2
+methods = ["tabu+eiadr", "tabu+eiadr-tabu-last"]
+"""
 
 
 def seconds(*arguments: object, **environment: str) -> float:

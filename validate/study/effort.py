@@ -7,13 +7,13 @@ from wardroute.validate.study.design import Job, Run
 from wardroute.validate.study.settings import GAPS
 
 # On one core of the machine in docs/benchmarks.md.
-TABU_ITERATION_PER_PAIR = 6e-7
-SEARCH_ITERATION = 1.5e-5
+TABU_ITERATION_PER_PAIR = 4e-7
+SEARCH_ITERATION = 2e-5
 EXACT_RUN = 10.0
 GAP_RUN_PER_REQUEST = 0.3
 CHECKING_PER_REQUEST = 1e-3
-DECISION = {"eiadr": 1e-3, "eiadr-tabu-last": 3e-3, "eiadr-tabu": 0.3, "replan": 0.02, "milp": 1.0}
-OTHER_DECISION = 0.1
+DECISION = {"eiadr": 1e-3, "eiadr-tabu-last": 3e-3, "eiadr-tabu": 0.15, "replan": 0.02, "milp": 1.0}
+OTHER_DECISION = 0.05
 
 
 def seconds_for(job: Job) -> float:

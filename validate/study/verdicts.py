@@ -31,7 +31,9 @@ class Part:
     def rule(self) -> str:
         if self.below == math.inf:
             return f"above {self.above:g}"
-        return f"below {self.below:g}" if self.above == -math.inf else f"{self.above:g} to {self.below:g}"
+        return (
+            f"below {self.below:g}" if self.above == -math.inf else f"from {self.above:g} to {self.below:g}"
+        )
 
 
 class Evidence(NamedTuple):
