@@ -1,5 +1,6 @@
 import shutil
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
@@ -24,8 +25,10 @@ def test_the_stored_example_opens(examples):
 
 def test_the_full_study_is_the_papers_and_shares_its_runs(data):
     study = read_study("full", data / "solomon", {})
-    runs = runs_of(study)
-    assert uses(study)["paper"] == 56 * 5 * 10 * 2
+    assert study.experiments["paper"].size == 56 * 5 * 10 * 2
+    runs = runs_of(
+        replace(study, experiments={name: study.experiments[name] for name in ("paper", "spread")})
+    )
     assert all("paper" in names for names in runs.values() if "spread" in names)
     assert len({run.name for run in runs}) == len(runs)
     assert sum(source.solomon for source in study.sources.values()) == 56
