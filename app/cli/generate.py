@@ -38,8 +38,8 @@ def command(
     from wardroute.instances.instance_json import instance_document
     from wardroute.instances.loading import load
 
-    shape = {"size": size, "floors": floors, "wards": wards}
-    shape = {name: value for name, value in shape.items() if value is not None}
+    asked = {"size": size, "floors": floors, "wards": wards}
+    shape = {name: value for name, value in asked.items() if value is not None}
     if is_kind(kind) and not os.path.isfile(kind):
         given = options.given()
         drawing = {name: given.pop(name) for name in ("dynamism", "low_share") if name in given}
