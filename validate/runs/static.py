@@ -24,7 +24,7 @@ from wardroute.validate.runs.provenance import provenance_of
 SHARE_BEFORE_CERTIFYING = 0.25
 CERTIFY_SECONDS = 60.0
 # Kept back from a time limit for pricing and checking the plan.
-CHECKING_SECONDS_PER_REQUEST = 4e-5
+CHECKING_SECONDS_PER_REQUEST = 7e-5
 
 
 def solve(
