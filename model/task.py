@@ -70,6 +70,11 @@ class Task:
         """What a sum of demands is compared with."""
         return self.load_limit * (1 + LOAD_TOLERANCE)
 
+    @property
+    def is_stage_one(self) -> bool:
+        under_way = self.robots or self.now is not None or self.rejected
+        return not under_way and not any(map(self.instance.is_dynamic, self.requests))
+
     @cached_property
     def requests(self) -> tuple[Request, ...]:
         """All that is to be placed: the open requests, robot by robot, then the pending ones."""

@@ -27,8 +27,7 @@ def solve_exact(task: Task, budget: Budget, warm_start: Plan | None = None) -> O
 
 
 def _require_stage_one(task: Task) -> None:
-    under_way = task.robots or task.now is not None or task.rejected
-    if under_way or any(map(task.instance.is_dynamic, task.requests)):
+    if not task.is_stage_one:
         raise InputError(
             "branch-and-price solves stage 1 only: static requests, and no robot under way; "
             "use the MILP for a decision of the day or for hindsight"

@@ -39,7 +39,7 @@ def solve_paper_milp(
     write_model: str | os.PathLike[str] | None = None,
 ) -> Outcome:
     """Stage 1 by the printed model, for reading and cross-checking."""
-    if task.robots or task.now is not None or any(map(task.instance.is_dynamic, task.requests)):
+    if not task.is_stage_one:
         raise InputError("milp-paper is the static model (1) to (11); 'milp' solves stage 2")
     return _solve(PaperModel, "milp-paper", task, budget, warm_start, solver, write_model)
 

@@ -9,9 +9,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from wardroute.heuristics.policies.forecast import Forecast
-from wardroute.heuristics.policies.replan import HEAT, reoptimise
-from wardroute.heuristics.search.annealer import Annealer
-from wardroute.heuristics.search.links import links_of
+from wardroute.heuristics.policies.replan import reoptimise
+from wardroute.heuristics.search.links import plan_of
 from wardroute.heuristics.search.problem import NODE_FIELDS, Problem, problem_of
 from wardroute.model.budget import Budget, Timer
 from wardroute.model.instance import Matrix
@@ -45,7 +44,7 @@ def lookahead(task: Task, budget: Budget) -> Plan:
             problem = problem._replace(fleet_prices=_fleet_prices(problem, float(np.mean(fleets)), forecast))
         problem = problem.with_haste(_haste(task, forecast), forecast.now)
         iterations = iterations and iterations - spent
-    return reoptimise(task, problem, budget, Timer(budget.within(timer).time_limit), iterations)
+    return plan_of(task, reoptimise(task, problem, budget.within(timer), iterations).links)
 
 
 def _scenario_fleets(
@@ -63,10 +62,8 @@ def _scenario_fleets(
         if timer.expired or timer.remaining < SECONDS_A_PAIR * size**2:
             break
         scenario = _with_future(task, problem, forecast.draw(random))
-        network, seeded = scenario.network, Budget(seed=int(random.integers(2**32)))
-        annealer = Annealer(scenario, seeded, Timer(budget.within(timer).time_limit), each)
-        found = annealer.run(links_of(task, network), network.max_robots, 1.0, charged=True, heat=HEAT)
-        fleets.append(found.robots)
+        seeded = Budget(seed=int(random.integers(2**32))).within(timer)
+        fleets.append(reoptimise(task, scenario, seeded, each).robots)
     return fleets, each * len(fleets)
 
 

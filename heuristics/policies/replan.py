@@ -1,6 +1,6 @@
 """The policy `replan`: the cheapest plan for the requests known so far, as (13) asks."""
 
-from wardroute.heuristics.search.annealer import Annealer
+from wardroute.heuristics.search.annealer import Annealer, Found
 from wardroute.heuristics.search.links import links_of, plan_of
 from wardroute.heuristics.search.problem import Problem, problem_of
 from wardroute.model.budget import Budget, Timer
@@ -14,12 +14,12 @@ HEAT = 0.3
 
 def replan(task: Task, budget: Budget) -> Plan:
     timer = Timer(budget.time_limit)
-    return reoptimise(task, problem_of(task), budget, timer, budget.iterations_or(ITERATIONS))
+    found = reoptimise(task, problem_of(task), budget.within(timer), budget.iterations_or(ITERATIONS))
+    return plan_of(task, found.links)
 
 
-def reoptimise(task: Task, problem: Problem, budget: Budget, timer: Timer, iterations: int | None) -> Plan:
+def reoptimise(task: Task, problem: Problem, budget: Budget, iterations: int | None) -> Found:
     """Place the pending requests where they cost least, and anneal all open stops from there."""
     network = problem.network
-    annealer = Annealer(problem, budget, timer, iterations if task.requests else 0)
-    found = annealer.run(links_of(task, network), network.max_robots, 1.0, charged=True, heat=HEAT)
-    return plan_of(task, found.links)
+    annealer = Annealer(problem, budget, Timer(budget.time_limit), iterations if task.requests else 0)
+    return annealer.run(links_of(task, network), network.max_robots, 1.0, charged=True, heat=HEAT)
