@@ -13,6 +13,7 @@ from pathlib import Path
 
 import wardroute
 from support import surface
+from support.server import Server, stopped
 
 STUDY = """\
 format = "wardroute-study"
@@ -37,7 +38,46 @@ COMMANDS = (
     "gap instance.json --first 4 --seeds 1 --out gaps.json",
     "simulate instance.json --plan day.json --samples 50 --out simulation.json",
     "reproduce study.toml --out study --workers 1",
+    "generate hospital --size 12 --dynamism 50 --parcels 50 --fleet 3 --seed 3 --out fleet.json",
+    "solve fleet.json --iterations 200 --out fleet-search.json",
+    "run fleet.json --iterations 200 --out fleet-day.json",
+    "gap fleet.json --first 3 --seeds 1 --out fleet-gaps.json",
+    "simulate fleet.json --plan fleet-day.json --samples 50 --out fleet-simulation.json",
+    "simulate fleet.json --react --samples 2 --iterations 50 --breakdowns 1 --out reaction.json",
 )
+
+
+def record_events():
+    """A dispatcher that has had every kind of event, and has a robot out of service."""
+    instance = wardroute.load("fleet.json")
+    prior = wardroute.load_result("fleet-search.json")
+    dispatcher = wardroute.Dispatcher(instance, prior, iterations=100, reported=True)
+    first, second, *_ = instance.dynamic_requests
+    robot = prior.plan.robot_ids[0]
+    dispatcher.submit(first)
+    dispatcher.done(robot, dispatcher.time)
+    dispatcher.out_of_service(robot, dispatcher.time)
+    dispatcher.submit(second)
+    dispatcher.cancel(second, dispatcher.time)
+    dispatcher.back_in_service(robot, dispatcher.time)
+    dispatcher.out_of_service(dispatcher.plan.robot_ids[-1], dispatcher.time)
+    dispatcher.save("events.json")
+
+
+def record_service():
+    """A server's state file, and the calls that made it with their replies."""
+    with Server("fleet.json", "--state", "state.db", "--json", *surface.SERVE_FLAGS) as server:
+        with server.client() as client:
+            calls = surface.calls_on_every_route(client)
+            routes = surface.routes(client)
+        stopped(server)
+    write_lines("calls", dict(enumerate(calls)))
+    write_lines("routes", routes)
+
+
+def write_lines(name, entries):
+    lines = (f"{json.dumps(str(key))}: {json.dumps(value)}" for key, value in entries.items())
+    Path(f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 
 def record():
@@ -51,12 +91,13 @@ def record():
     for request in instance.dynamic_requests[:3]:
         dispatcher.submit(request)
     dispatcher.save("dispatcher.json")
+    record_events()
+    record_service()
 
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         parts = {"names": surface.names(), "flags": surface.flags(), "json-keys": surface.json_keys()}
     for part, entries in parts.items():
-        lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
-        Path(f"{part}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+        write_lines(part, entries)
 
 
 if __name__ == "__main__":

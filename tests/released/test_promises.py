@@ -8,15 +8,23 @@ import pytest
 
 import wardroute
 from support import surface
+from support.server import Server, checked_day
 from wardroute.studies.reproduction import report, work
 from wardroute.studies.reproduction.sources import sha256
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/names.json"))
+WITH_EVENTS = [folder for folder in RELEASES if (folder / "state.db").exists()]
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
 def release(request):
+    return request.param
+
+
+@pytest.fixture(params=WITH_EVENTS, ids=lambda folder: folder.name)
+def live_release(request):
+    """One that has parcels, named robots, events and the service."""
     return request.param
 
 
@@ -142,3 +150,78 @@ def test_a_forged_cost_in_an_older_study_is_still_a_fault(release, cli, tmp_path
     audit = cli("reproduce", "--verify", folder, "--workers", 1)
     assert audit.status == 1
     assert "is stated as" in audit.out
+
+
+@pytest.mark.parametrize("name", ["fleet-search", "fleet-day"])
+def test_parcels_and_named_robots_open_whole_and_are_stored_as_they_were(live_release, name, tmp_path):
+    instance = wardroute.load(live_release / "fleet.json")
+    result = wardroute.load_result(live_release / f"{name}.json")
+    assert wardroute.check(instance, result).violations == ()
+    assert instance.fingerprint() == result.provenance.instance_hash
+    wardroute.save(tmp_path / "instance.json", instance)
+    wardroute.save(tmp_path / "result.json", instance, result)
+    assert stored(tmp_path, "instance") == stored(live_release, "fleet")
+    assert stored(tmp_path, "result") == stored(live_release, name)
+
+
+def test_a_simulation_with_parcels_meets_the_same_days(live_release, cli):
+    instance, plan = live_release / "fleet.json", live_release / "fleet-day.json"
+    (now,) = cli("simulate", instance, "--plan", plan, "--samples", 50, "--json").json["plans"]
+    (before,) = stored(live_release, "fleet-simulation")["plans"]
+    assert has_all_of(now | {"name": before["name"]}, before)
+
+
+@pytest.mark.parametrize(
+    ("name", "command"),
+    [
+        ("fleet-gaps", "gap --first 3 --seeds 1"),
+        ("reaction", "simulate --react --samples 2 --iterations 50 --breakdowns 1"),
+    ],
+)
+def test_a_report_keeps_its_version_and_its_keys(live_release, name, command, cli):
+    now, before = (
+        cli(*command.split(), live_release / "fleet.json", "--json").json,
+        stored(live_release, name),
+    )
+    assert (now["format"], now["version"]) == (before["format"], before["version"])
+    assert surface.key_paths(before) - surface.key_paths(now) == set()
+
+
+def test_a_dispatcher_with_events_opens_whole_and_finishes_its_day(live_release, tmp_path):
+    dispatcher = wardroute.Dispatcher.restore(live_release / "events.json")
+    dispatcher.save(tmp_path / "again.json")
+    before = stored(live_release, "events")
+    del before["day"]["provenance"]["version"]
+    assert has_all_of(stored(tmp_path, "again"), before)
+    dispatcher.back_in_service(before["day"]["events"][-1]["robot"], dispatcher.time)
+    for request in wardroute.load(live_release / "fleet.json").dynamic_requests[2:]:
+        dispatcher.submit(request)
+    assert len(dispatcher.result().decisions) == 6
+    assert wardroute.check(dispatcher.instance, dispatcher.result()).valid
+
+
+def test_a_state_file_opens_whole_and_its_day_goes_on(live_release, tmp_path):
+    state = shutil.copy(live_release / "state.db", tmp_path)
+    calls = list(stored(live_release, "calls").values())
+    day_so_far = calls[-1][3]
+    del day_so_far["provenance"]["version"]
+    method, path, order, answer = calls[1]
+    with Server(live_release / "fleet.json", "--state", state) as server, server.client() as client:
+        assert has_all_of(client.get("/result").json(), day_so_far)
+        assert client.request(method, path, json=order).json() == answer
+        later = order | {"id": "later", "time": day_so_far["events"][-1]["time"]}
+        assert client.post("/requests", json=later).json()["accepted"]
+        assert "later" in checked_day(client)[1].plan.served
+
+
+def test_every_route_takes_what_it_took_and_replies_with_the_same_keys(live_release, tmp_path):
+    arguments = live_release / "fleet.json", "--state", tmp_path / "new.db", *surface.SERVE_FLAGS
+    with Server(*arguments) as server, server.client() as client:
+        routes, calls = surface.routes(client), surface.calls_on_every_route(client)
+    for route, before in stored(live_release, "routes").items():
+        assert before.keys() <= routes[route].keys(), route
+        assert [
+            name for name, is_required in routes[route].items() if is_required > before.get(name, 0)
+        ] == []
+    for (_, path, _, before), (*_, now) in zip(stored(live_release, "calls").values(), calls, strict=True):
+        assert surface.key_paths(before) - surface.key_paths(now) == set(), path

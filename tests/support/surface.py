@@ -22,7 +22,10 @@ JSON_COMMANDS = {
     "simulate": ("simulate", "demo-small", "--plan", "day.json", "--samples", "10"),
     "reproduce": ("reproduce", "study.toml", "--out", "study", "--workers", "1"),
     "verify": ("reproduce", "--verify", "study", "--workers", "1"),
+    "run with parcels": ("run", "demo-parcels", "--first", "12", *QUICK),
+    "react": ("simulate", "demo-small", "--react", "--samples", "2", *QUICK),
 }
+SERVE_FLAGS = ("--reported", "--iterations", "100")
 
 
 def parameters_of(function):
@@ -102,12 +105,12 @@ def flags():
     }
 
 
-def _key_paths(value, place=""):
+def key_paths(value, place=""):
     if isinstance(value, list):
-        return {path for item in value for path in _key_paths(item, place)}
+        return {path for item in value for path in key_paths(item, place)}
     if not isinstance(value, dict) or place.endswith((".changed", ".requests")):  # Their keys are data.
         return {place}
-    return {place}.union(*(_key_paths(item, f"{place}.{key}") for key, item in value.items()))
+    return {place}.union(*(key_paths(item, f"{place}.{key}") for key, item in value.items()))
 
 
 def json_keys():
@@ -118,5 +121,57 @@ def json_keys():
     for name, arguments in JSON_COMMANDS.items():
         with contextlib.redirect_stdout(io.StringIO()) as printed, contextlib.suppress(SystemExit):
             main([*arguments, "--json"])
-        found[name] = sorted(_key_paths(json.loads(printed.getvalue())) - {""})
+        found[name] = sorted(key_paths(json.loads(printed.getvalue())) - {""})
+    return found
+
+
+def calls_on_every_route(client):
+    """Each as [method, path, body, reply], on a server of an instance with named robots."""
+    calls = []
+
+    def call(method, path, body=None):
+        reply = client.request(method, path, json=body).raise_for_status().json()
+        calls.append([method, path, body, reply])
+        return reply
+
+    site = call("GET", "/instance")
+    start, ward = site["parameters"]["start"], site["locations"][-1]["id"]
+    robot = client.get("/result").json()["robot_ids"][0]
+    order = {"location": ward, "demand": 1, "earliest": start, "latest": start + 90, "service": 2}
+    call("POST", "/requests", order | {"id": "gauze", "time": start + 1})
+    call(
+        "POST", "/requests", order | {"id": "swab", "time": start + 2, "pickup": {"location": site["depot"]}}
+    )
+    call("POST", "/requests", order | {"id": "spare", "time": start + 3, "earliest": start + 80})
+    call("DELETE", f"/requests/spare?time={start + 4}")
+    first = call("GET", f"/robots/{robot}?time={start + 4}")["stops"][0]
+    report = {"request": first["request"], "pickup": first["pickup"], "time": start + 20}
+    call("POST", f"/robots/{robot}/done", report)
+    call("POST", f"/robots/{robot}/out", {"time": start + 21})
+    call("POST", f"/robots/{robot}/back", {"time": start + 30})
+    call("GET", "/health")
+    call("GET", "/result")
+    return calls
+
+
+def routes(client):
+    """Each route's parameters and the keys of its body, as {name: is required}."""
+    schema = client.get("/openapi.json").json()
+
+    def keys_of(shape, place=""):
+        for option in shape.get("anyOf", ()):
+            yield from keys_of(option, place)
+        if "$ref" in shape:
+            shape = schema["components"]["schemas"][shape["$ref"].rpartition("/")[2]]
+        for key, inner in shape.get("properties", {}).items():
+            yield f"{place}.{key}", key in shape.get("required", ())
+            yield from keys_of(inner, f"{place}.{key}")
+
+    found = {}
+    for path, operations in schema["paths"].items():
+        for method, operation in operations.items():
+            given = {each["name"]: each["required"] for each in operation.get("parameters", ())}
+            for content in operation.get("requestBody", {}).get("content", {}).values():
+                given.update(keys_of(content["schema"]))
+            found[f"{method.upper()} {path}"] = given
     return found
