@@ -4,16 +4,16 @@ from wardroute.instances.fetching import fetch
 from wardroute.instances.generate import generate
 from wardroute.instances.loading import load
 from wardroute.model.budget import Budget, Progress
-from wardroute.model.evaluate import Cost, Visit, evaluate, schedule
-from wardroute.model.fleet import Robot
-from wardroute.model.instance import Instance
-from wardroute.model.parameters import Parameters
-from wardroute.model.plan import Plan, Stop
-from wardroute.model.request import Location, Pickup, Request
+from wardroute.model.plans.evaluate import Cost, Visit, evaluate, schedule
+from wardroute.model.plans.plan import Plan, Stop
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Parameters
+from wardroute.model.problem.request import Location, Pickup, Request
+from wardroute.model.problem.robot import Robot
 from wardroute.model.result import Decision, Event, Provenance, Result
-from wardroute.model.robot import RobotState
 from wardroute.model.solver import Policy, Solver
-from wardroute.model.task import Task
+from wardroute.model.tasks.robot_state import RobotState
+from wardroute.model.tasks.task import Task
 from wardroute.planning.answer import Answer
 from wardroute.planning.dispatcher import Dispatcher
 from wardroute.planning.provenance import version

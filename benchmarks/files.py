@@ -15,7 +15,7 @@ from pathlib import Path
 
 from common import print_table
 
-from wardroute.instances.limits import MAX_FILE_BYTES
+from wardroute.instances.reading.limits import MAX_FILE_BYTES
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from support.oversized import CASES, write_case
@@ -59,7 +59,7 @@ def measured(arguments: Sequence[object], status: int) -> tuple[str, str, str]:
 def write_day(name: str, folder: Path, size: int) -> list[object]:
     """A hospital with a ward for each request, so that the travel table is as large as it can be."""
     import wardroute
-    from wardroute.results.instance_tables import travel_path
+    from wardroute.results.tables.instance_tables import travel_path
 
     path = folder / name.removeprefix("european-")
     wardroute.save(path, day := wardroute.generate(size=size, wards=size))

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from wardroute.model.activities import activity_at
-from wardroute.model.capacity import indispensable
-from wardroute.model.evaluate import loads_after
-from wardroute.model.plan import Plan, stops_of
-from wardroute.model.request import Request
-from wardroute.model.robot import RobotState, route_with_tail
-from wardroute.model.task import Task
+from wardroute.model.plans.activity import activity_at
+from wardroute.model.plans.evaluate import loads_after
+from wardroute.model.plans.plan import Plan, stops_of
+from wardroute.model.problem.request import Request
+from wardroute.model.tasks.carriers import indispensable
+from wardroute.model.tasks.robot_state import RobotState, route_with_tail
+from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer
 from wardroute.runtime.errors import InfeasibleError
 

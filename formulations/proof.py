@@ -14,13 +14,13 @@ import numpy as np
 
 from wardroute.formulations.first_plan import first_plan
 from wardroute.formulations.scaled_solve import FINEST_SHARE, solve_scaled
-from wardroute.model.anchors import anchors_of, sunk_cost
 from wardroute.model.budget import Budget, Progress
-from wardroute.model.capacity import least_fleet_prices
-from wardroute.model.legality import is_legal
-from wardroute.model.plan import Plan
+from wardroute.model.plans.plan import Plan
 from wardroute.model.solver import Outcome, conclude, cost_tolerance
-from wardroute.model.task import Task
+from wardroute.model.tasks.anchor import anchors_of, sunk_cost
+from wardroute.model.tasks.carriers import least_fleet_prices
+from wardroute.model.tasks.legality import is_legal
+from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer
 
 # The ceiling lies this share above the incumbent's cost, so the incumbent stays inside its model, and a

@@ -11,18 +11,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from wardroute.model.activities import Activity, activities_of
-from wardroute.model.anchors import sunk_cost
-from wardroute.model.capacity import least_fleet_prices
-from wardroute.model.evaluate import schedule
 from wardroute.model.fields import LARGEST_NUMBER
-from wardroute.model.fleet import RobotType
-from wardroute.model.instance import Instance, Matrix, locations_in_use, robot_types
-from wardroute.model.plan import Plan, Route, Stop
-from wardroute.model.request import Location, Request
-from wardroute.model.robot import RobotState
+from wardroute.model.plans.activity import Activity, activities_of
+from wardroute.model.plans.evaluate import schedule
+from wardroute.model.plans.plan import Plan, Route, Stop
+from wardroute.model.problem.instance import Instance, Matrix, locations_in_use, robot_types
+from wardroute.model.problem.request import Location, Request
+from wardroute.model.problem.robot import RobotType
 from wardroute.model.solver import Outcome, cost_tolerance
-from wardroute.model.task import Task
+from wardroute.model.tasks.anchor import sunk_cost
+from wardroute.model.tasks.carriers import least_fleet_prices
+from wardroute.model.tasks.robot_state import RobotState
+from wardroute.model.tasks.task import Task
 from wardroute.runtime.errors import InfeasibleError
 
 _ANY_DEPOT = "0"

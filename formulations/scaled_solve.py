@@ -6,9 +6,9 @@ from dataclasses import replace
 from wardroute.formulations.first_plan import first_plan
 from wardroute.formulations.scaling import Scaling
 from wardroute.model.budget import Budget, Progress
-from wardroute.model.plan import Plan
+from wardroute.model.plans.plan import Plan
 from wardroute.model.solver import OPTIMALITY_TOLERANCE, Outcome, conclude, cost_tolerance
-from wardroute.model.task import Task
+from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer
 from wardroute.runtime.interrupts import stopping_on_interrupt
 

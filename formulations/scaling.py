@@ -12,16 +12,16 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from wardroute.model.activities import activities_of
-from wardroute.model.anchors import sunk_cost
-from wardroute.model.evaluate import schedule, schedules
-from wardroute.model.fleet import Robot
-from wardroute.model.instance import Instance, Matrix, locations_in_use, robot_types
-from wardroute.model.parameters import Parameters
-from wardroute.model.plan import Plan, Stop
-from wardroute.model.request import Location, Pickup, Request
-from wardroute.model.task import Task
-from wardroute.model.timing import NEGLIGIBLE_TAIL
+from wardroute.model.plans.activity import activities_of
+from wardroute.model.plans.evaluate import schedule, schedules
+from wardroute.model.plans.plan import Plan, Stop
+from wardroute.model.plans.timing import NEGLIGIBLE_TAIL
+from wardroute.model.problem.instance import Instance, Matrix, locations_in_use, robot_types
+from wardroute.model.problem.parameters import Parameters
+from wardroute.model.problem.request import Location, Pickup, Request
+from wardroute.model.problem.robot import Robot
+from wardroute.model.tasks.anchor import sunk_cost
+from wardroute.model.tasks.task import Task
 
 # Figures within these ranges are left alone. Any other is scaled to the middle one.
 SANE_STEP = (0.25, 8.0, 128.0)

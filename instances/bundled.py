@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from wardroute.instances.generate.hospitals import hospital
-from wardroute.model.instance import Instance
+from wardroute.model.problem.instance import Instance
 
 FOLDER = Path(__file__).parent / "data"
 RECIPES: dict[str, dict[str, Any]] = {

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from wardroute.instances.documents import (
+from wardroute.instances.reading.documents import (
     Document,
     as_flag,
     as_id,
@@ -15,14 +15,14 @@ from wardroute.instances.documents import (
     parameters_from,
     require_format,
 )
-from wardroute.instances.files import PathLike, parse_json
-from wardroute.instances.limits import MAX_LOCATIONS, MAX_REQUESTS, MAX_ROBOTS, require_within
-from wardroute.instances.problems import located, quoted, warn
-from wardroute.model.features import features_of
-from wardroute.model.fleet import Robot
-from wardroute.model.instance import Instance
-from wardroute.model.parameters import Parameters, has_additions
-from wardroute.model.request import Location, Pickup, Request
+from wardroute.instances.reading.errors import located, quoted, warn
+from wardroute.instances.reading.files import PathLike, parse_json
+from wardroute.instances.reading.limits import MAX_LOCATIONS, MAX_REQUESTS, MAX_ROBOTS, require_within
+from wardroute.model.problem.features import features_of
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Parameters, has_additions
+from wardroute.model.problem.request import Location, Pickup, Request
+from wardroute.model.problem.robot import Robot
 from wardroute.runtime.errors import InputError
 from wardroute.runtime.writing import write_whole
 

@@ -6,33 +6,33 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from wardroute.instances.benchmark_sets.cordeau import parse_cordeau
+from wardroute.instances.benchmark_sets.pickup_files import parse_li_lim, parse_sartori
+from wardroute.instances.benchmark_sets.solomon import parse_solomon
+from wardroute.instances.benchmark_sets.vrplib import parse_vrplib
 from wardroute.instances.bundled import RECIPES, bundled_path
-from wardroute.instances.cordeau import parse_cordeau
-from wardroute.instances.doubts.look import look_at
 from wardroute.instances.fetching import fetched_path
-from wardroute.instances.files import PathLike, read_text, remember_input
 from wardroute.instances.formats import Format, format_of
 from wardroute.instances.generate.days import REACHABLE, checked_release_rule, make_day, with_priorities
 from wardroute.instances.generate.draws import Draws
 from wardroute.instances.instance_json import parse_instance_json
-from wardroute.instances.pickup_files import parse_li_lim, parse_sartori
 from wardroute.instances.presets import preset_options
-from wardroute.instances.problems import did_you_mean, gathering_warnings, located, note, warn
-from wardroute.instances.read_day import ReadDay
+from wardroute.instances.reading.errors import did_you_mean, gathering_warnings, located, note, warn
+from wardroute.instances.reading.files import PathLike, read_text, remember_input
+from wardroute.instances.reading.read_day import ReadDay
 from wardroute.instances.releases import with_releases_read
 from wardroute.instances.reshape import first_requests, rounded
 from wardroute.instances.shortest_paths import with_shortest_paths
-from wardroute.instances.solomon import parse_solomon
-from wardroute.instances.tables.csv_files import csv_tables, first_rows
+from wardroute.instances.tables.cells.csv_files import csv_tables, first_rows
+from wardroute.instances.tables.cells.times import parse_time
+from wardroute.instances.tables.cells.workbooks import is_workbook
 from wardroute.instances.tables.day import Site, given_robots, open_tables, read_day
 from wardroute.instances.tables.locations import known_depot
 from wardroute.instances.tables.site_words import SiteWords
-from wardroute.instances.tables.times import parse_time
-from wardroute.instances.tables.workbooks import is_workbook
-from wardroute.instances.vrplib import parse_vrplib
+from wardroute.instances.warnings.collect import warn_about
 from wardroute.model.fields import number, store, whole_number
-from wardroute.model.instance import Instance
-from wardroute.model.parameters import Parameters
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Parameters
 from wardroute.runtime.errors import InputError
 
 _PARSERS = {
@@ -128,7 +128,7 @@ def load(
                 "spends it before every trip"
             )
         if not isinstance(source, Instance):
-            look_at(replace(day, instance=instance))
+            warn_about(replace(day, instance=instance))
         shaped_by |= {name: value for name, value in (("preset", preset), ("releases", releases)) if value}
 
         if first is not None:

@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from wardroute.instances.problems import quoted
-from wardroute.instances.read_day import ReadDay
+from wardroute.instances.reading.errors import quoted
+from wardroute.instances.reading.read_day import ReadDay
 from wardroute.model.fields import LARGEST_NUMBER, number
-from wardroute.model.instance import Instance
+from wardroute.model.problem.instance import Instance
 from wardroute.runtime.errors import InputError
 
 # So high that the least lateness outweighs any detour, and in robots, any robot.

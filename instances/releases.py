@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from wardroute.instances.problems import quoted, warn
-from wardroute.instances.read_day import ReadDay
-from wardroute.model.instance import Instance
-from wardroute.model.request import Pickup
+from wardroute.instances.reading.errors import quoted, warn
+from wardroute.instances.reading.read_day import ReadDay
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.request import Pickup
 from wardroute.runtime.errors import InputError
 
 

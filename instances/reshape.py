@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wardroute.model.instance import Instance, Matrix, locations_in_use
+from wardroute.model.problem.instance import Instance, Matrix, locations_in_use
 from wardroute.runtime.errors import InputError
 
 ROUNDINGS = ("none", "dimacs", "round")

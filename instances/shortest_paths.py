@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from wardroute.instances.problems import quoted
-from wardroute.model.instance import Instance, Matrix
+from wardroute.instances.reading.errors import quoted
+from wardroute.model.problem.instance import Instance, Matrix
 from wardroute.runtime.errors import InputError
 
 

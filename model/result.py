@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from wardroute.model.evaluate import Cost
-from wardroute.model.instance import Instance
-from wardroute.model.parameters import Objective, Parameters
-from wardroute.model.plan import Plan, Route
+from wardroute.model.plans.evaluate import Cost
+from wardroute.model.plans.plan import Plan, Route
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Objective, Parameters
 from wardroute.model.solver import Status
 from wardroute.runtime.errors import InputError
 from wardroute.runtime.notebook import html_table

@@ -7,9 +7,9 @@ from typing import Literal, Protocol
 import numpy as np
 
 from wardroute.model.budget import Budget
-from wardroute.model.instance import Instance, robot_types
-from wardroute.model.plan import Plan
-from wardroute.model.task import Task
+from wardroute.model.plans.plan import Plan
+from wardroute.model.problem.instance import Instance, robot_types
+from wardroute.model.tasks.task import Task
 from wardroute.runtime.errors import SolverError
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from wardroute.model.day import Day
+from wardroute.model.live.day import Day
 
 
 @dataclass(frozen=True)

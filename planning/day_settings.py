@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from wardroute.model.budget import Budget
-from wardroute.model.changes import change_options, checked_change_cost
-from wardroute.model.instance import Instance, without_closing_time
-from wardroute.model.plan import Plan
-from wardroute.model.request import Request
+from wardroute.model.plans.plan import Plan
+from wardroute.model.problem.instance import Instance, without_closing_time
+from wardroute.model.problem.request import Request
 from wardroute.model.result import Result
 from wardroute.model.solver import Policy, Solver
+from wardroute.model.tasks.changes import change_options, checked_change_cost
 from wardroute.planning.dispatcher import Dispatcher
 from wardroute.planning.methods import POLICIES, record_of
 from wardroute.planning.static import solve

@@ -9,21 +9,21 @@ from typing import Any
 
 import numpy as np
 
-from wardroute.instances.documents import as_flag
-from wardroute.instances.problems import located
-from wardroute.model import events
+from wardroute.instances.reading.documents import as_flag
+from wardroute.instances.reading.errors import located
 from wardroute.model.budget import Budget
-from wardroute.model.changes import change_options, checked_change_cost, moved_requests
-from wardroute.model.day import Day, changed_routes
-from wardroute.model.evaluate import Visit, evaluate
 from wardroute.model.fields import number, whole_number
-from wardroute.model.instance import Instance, relabelled
-from wardroute.model.outlook import Outlook
-from wardroute.model.plan import Plan
-from wardroute.model.request import Request
+from wardroute.model.live import events
+from wardroute.model.live.day import Day, changed_routes
+from wardroute.model.plans.evaluate import Visit, evaluate
+from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.shorthand import spelt_out
+from wardroute.model.problem.instance import Instance, relabelled
+from wardroute.model.problem.request import Request
 from wardroute.model.result import LIVE_METHOD, Decision, Event, EventKind, Result
-from wardroute.model.shorthand import spelt_out
 from wardroute.model.solver import Policy
+from wardroute.model.tasks.changes import change_options, checked_change_cost, moved_requests
+from wardroute.model.tasks.outlook import Outlook
 from wardroute.planning.answer import Answer, answer_to
 from wardroute.planning.methods import POLICIES, record_of
 from wardroute.planning.opening import (
@@ -35,7 +35,7 @@ from wardroute.planning.opening import (
 )
 from wardroute.planning.provenance import provenance_of
 from wardroute.planning.replanning import replanned
-from wardroute.results.dispatcher_json import SavedDay, read_saved_day, write_saved_day
+from wardroute.results.stored.dispatcher_json import SavedDay, read_saved_day, write_saved_day
 from wardroute.runtime.clock import Timer
 from wardroute.runtime.collector import collector_paused
 from wardroute.runtime.errors import InputError

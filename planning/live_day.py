@@ -6,14 +6,14 @@ from copy import copy
 from dataclasses import asdict, replace
 from typing import Any
 
-from wardroute.instances.documents import Document
-from wardroute.instances.limits import MAX_EVENTS, MAX_REQUESTS
-from wardroute.model.events import RobotName, StopName
-from wardroute.model.request import Request
+from wardroute.instances.reading.documents import Document
+from wardroute.instances.reading.limits import MAX_EVENTS, MAX_REQUESTS
+from wardroute.model.live.events import RobotName, StopName
+from wardroute.model.problem.request import Request
 from wardroute.model.result import Decision, Event
 from wardroute.planning.dispatcher import Dispatcher, last_decision
-from wardroute.results.journal import Journal
-from wardroute.results.journal_entries import Entry, entry_document
+from wardroute.results.stored.journal import Journal
+from wardroute.results.stored.journal_entries import Entry, entry_document
 from wardroute.runtime.errors import ConflictError, DayFullError
 
 # A request at the very start would be a static one.

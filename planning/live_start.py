@@ -3,16 +3,16 @@
 import time
 from datetime import datetime
 
-from wardroute.instances.problems import located, note
-from wardroute.model.instance import Instance
+from wardroute.instances.reading.errors import located, note
+from wardroute.model.problem.instance import Instance
 from wardroute.model.result import Provenance
 from wardroute.planning.day_settings import DaySettings
 from wardroute.planning.dispatcher import Dispatcher, day_of, resume, saved_day_of
 from wardroute.planning.live_day import LiveDay
 from wardroute.planning.methods import POLICIES, name_of
 from wardroute.planning.opening import load_kernels, prior_and_settings, require_sound_day
-from wardroute.results.journal import Journal
-from wardroute.results.journal_entries import (
+from wardroute.results.stored.journal import Journal
+from wardroute.results.stored.journal_entries import (
     Beginning,
     Entry,
     beginning_document,

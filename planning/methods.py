@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
-from wardroute.model.features import FEATURES, features_of
+from wardroute.model.problem.features import FEATURES, features_of
 from wardroute.runtime.clock import loading
 from wardroute.runtime.errors import InputError
 
 if TYPE_CHECKING:
-    from wardroute.model.instance import Instance
-    from wardroute.model.task import Task
+    from wardroute.model.problem.instance import Instance
+    from wardroute.model.tasks.task import Task
 
 ALL_FEATURES = frozenset(FEATURES)
 

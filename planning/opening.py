@@ -4,14 +4,14 @@ from itertools import chain
 from typing import Any
 
 from wardroute.model.budget import Budget
-from wardroute.model.day import Day
-from wardroute.model.instance import Instance
-from wardroute.model.outlook import Outlook
-from wardroute.model.plan import Plan
-from wardroute.model.request import Pickup, Request
+from wardroute.model.live.day import Day
+from wardroute.model.plans.plan import Plan
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.request import Pickup, Request
 from wardroute.model.result import Provenance, Result
 from wardroute.model.solver import Policy
-from wardroute.results.dispatcher_json import SavedDay
+from wardroute.model.tasks.outlook import Outlook
+from wardroute.results.stored.dispatcher_json import SavedDay
 from wardroute.runtime.errors import InputError
 from wardroute.validate.checker.verdict import check
 

@@ -7,13 +7,13 @@ from functools import partial
 from pathlib import Path
 
 from wardroute.model.budget import Budget
-from wardroute.model.changes import steering_cost
-from wardroute.model.instance import Instance
-from wardroute.model.legality import is_legal
-from wardroute.model.plan import Plan
+from wardroute.model.plans.plan import Plan
+from wardroute.model.problem.instance import Instance
 from wardroute.model.solver import Outcome, conclude, restated
-from wardroute.model.stages import free_hindsight_task
-from wardroute.model.task import Task
+from wardroute.model.tasks.changes import steering_cost
+from wardroute.model.tasks.legality import is_legal
+from wardroute.model.tasks.stages import free_hindsight_task
+from wardroute.model.tasks.task import Task
 from wardroute.planning.methods import EXACT_METHODS, METHODS, POLICIES
 from wardroute.runtime.clock import Timer, loading
 from wardroute.runtime.errors import SolverError

@@ -6,7 +6,7 @@ from importlib import metadata
 from typing import Any
 
 from wardroute.model.budget import Budget
-from wardroute.model.instance import Instance
+from wardroute.model.problem.instance import Instance
 from wardroute.model.result import Provenance
 from wardroute.runtime.clock import Timer, loading
 from wardroute.runtime.interrupts import interrupted

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from wardroute.model.budget import Budget
-from wardroute.model.day import Day
-from wardroute.model.robot import route_with_tail, tail_of
-from wardroute.model.working_fleet import WorkingFleet, placeable
+from wardroute.model.live.day import Day
+from wardroute.model.live.working_fleet import WorkingFleet, placeable
+from wardroute.model.tasks.robot_state import route_with_tail, tail_of
 from wardroute.planning.methods import Method
 from wardroute.runtime.clock import Timer
 

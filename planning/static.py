@@ -5,18 +5,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from wardroute.instances.doubts.look import warnings_with
 from wardroute.instances.loading import load
+from wardroute.instances.warnings.collect import warnings_with
 from wardroute.model.budget import Budget, Progress
-from wardroute.model.evaluate import evaluate
-from wardroute.model.instance import Instance
-from wardroute.model.parameters import Objective, checked_objective
-from wardroute.model.plan import Plan
+from wardroute.model.plans.evaluate import evaluate
+from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.shorthand import spelt_out
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Objective, checked_objective
 from wardroute.model.result import Result
-from wardroute.model.shorthand import spelt_out
 from wardroute.model.solver import Outcome, Solver, conclude
-from wardroute.model.stages import free_hindsight_task, static_task
-from wardroute.model.task import Task
+from wardroute.model.tasks.stages import free_hindsight_task, static_task
+from wardroute.model.tasks.task import Task
 from wardroute.planning.methods import METHODS, PULP_METHODS, Method, in_words, record_of
 from wardroute.planning.proofs import certified_plan, prove
 from wardroute.planning.provenance import finished, provenance_of

@@ -4,16 +4,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from wardroute.instances.doubts.look import warnings_with
 from wardroute.instances.loading import load
+from wardroute.instances.warnings.collect import warnings_with
 from wardroute.model.budget import Budget, Progress
-from wardroute.model.evaluate import evaluate
-from wardroute.model.instance import Instance
-from wardroute.model.plan import Plan
-from wardroute.model.request import Request
+from wardroute.model.plans.evaluate import evaluate
+from wardroute.model.plans.plan import Plan
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.request import Request
 from wardroute.model.result import Result
 from wardroute.model.solver import Policy, Solver
-from wardroute.model.stages import fleet_limit, free_hindsight_task
+from wardroute.model.tasks.stages import fleet_limit, free_hindsight_task
 from wardroute.planning.day_settings import DaySettings
 from wardroute.planning.methods import POLICIES, name_of, record_of
 from wardroute.planning.proofs import certified_day

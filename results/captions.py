@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from wardroute.instances.tables.times import clock_text
-from wardroute.model.evaluate import Visit
-from wardroute.model.instance import Instance, robot_types
-from wardroute.model.plan import Plan
+from wardroute.instances.tables.cells.times import clock_text
+from wardroute.model.plans.evaluate import Visit
+from wardroute.model.plans.plan import Plan
+from wardroute.model.problem.instance import Instance, robot_types
 from wardroute.model.result import Event, Result, relative_gap
 from wardroute.results.escaping import printable
 

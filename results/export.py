@@ -4,20 +4,20 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from wardroute.instances.documents import laid_out
-from wardroute.instances.files import PathLike, refuse_overwriting
 from wardroute.instances.instance_json import write_instance
-from wardroute.instances.problems import located, note, quoted
-from wardroute.model.evaluate import evaluate
-from wardroute.model.instance import Instance
-from wardroute.model.plan import Plan, facts_of
+from wardroute.instances.reading.documents import laid_out
+from wardroute.instances.reading.errors import located, note, quoted
+from wardroute.instances.reading.files import PathLike, refuse_overwriting
+from wardroute.model.plans.evaluate import evaluate
+from wardroute.model.plans.plan import Plan, facts_of
+from wardroute.model.plans.shorthand import spelt_out
+from wardroute.model.problem.instance import Instance
 from wardroute.model.result import Result, steps_of
-from wardroute.model.shorthand import spelt_out
-from wardroute.results.instance_tables import files_beside, write_tables
-from wardroute.results.result_json import result_document
-from wardroute.results.schedule_table import schedule_rows, summary_rows
-from wardroute.results.sol_writing import sol_text
-from wardroute.results.spreadsheets import csv_text, workbook_bytes
+from wardroute.results.sol.writing import sol_text
+from wardroute.results.stored.result_json import result_document
+from wardroute.results.tables.instance_tables import files_beside, write_tables
+from wardroute.results.tables.schedule_table import schedule_rows, summary_rows
+from wardroute.results.tables.spreadsheets import csv_text, workbook_bytes
 from wardroute.runtime.errors import InputError
 from wardroute.runtime.writing import write_whole
 
@@ -87,7 +87,7 @@ def _content(instance: Instance, result: Result, extension: str) -> str | bytes:
         sheets = {"schedule": schedule_rows(instance, result), "summary": summary_rows(instance, result)}
         return workbook_bytes(sheets)
     if extension == ".html":
-        from wardroute.results.page import page_text
+        from wardroute.results.pages.page import page_text
 
         return page_text(instance, result)
     from wardroute.results.figure import figure_bytes

@@ -14,11 +14,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from wardroute.instances.problems import warn
-from wardroute.model.activities import Activity, activity_at, location_of
-from wardroute.model.evaluate import Visit, evaluate, schedules
-from wardroute.model.instance import Instance
-from wardroute.model.plan import Plan, Route, robots_and_routes
+from wardroute.instances.reading.errors import warn
+from wardroute.model.plans.activity import Activity, activity_at, location_of
+from wardroute.model.plans.evaluate import Visit, evaluate, schedules
+from wardroute.model.plans.plan import Plan, Route, robots_and_routes
+from wardroute.model.problem.instance import Instance
 from wardroute.results.captions import (
     RISK_COLOURS,
     ROBOT_COLOURS,

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from wardroute.instances.files import PathLike, parse_json, read_text
 from wardroute.instances.formats import JSON_START
-from wardroute.instances.problems import located
+from wardroute.instances.reading.errors import located
+from wardroute.instances.reading.files import PathLike, parse_json, read_text
 from wardroute.model.result import Result
-from wardroute.results.result_json import result_from_document
-from wardroute.results.sol import parse_sol
+from wardroute.results.sol.reading import parse_sol
+from wardroute.results.stored.result_json import result_from_document
 
 
 def load_result(path: PathLike) -> Result:

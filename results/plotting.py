@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from wardroute.model.instance import Instance
-from wardroute.model.plan import Plan
+from wardroute.model.plans.plan import Plan
+from wardroute.model.problem.instance import Instance
 from wardroute.model.result import Result
 from wardroute.results.captions import has_map
 from wardroute.results.export import fitted_to

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import asdict
 
-from wardroute.instances.documents import Document, plain
-from wardroute.results.spreadsheets import Rows
+from wardroute.instances.reading.documents import Document, plain
+from wardroute.results.tables.spreadsheets import Rows
 from wardroute.validate.simulation.days import Punctuality, Simulation
 
 FORMAT, VERSION = "wardroute-simulation", 2

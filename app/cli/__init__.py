@@ -1,4 +1,4 @@
-"""The command line. Each command is the function `command` of the module with its name."""
+"""The command line."""
 
 import atexit
 import gc
@@ -61,7 +61,7 @@ def application(first_word: str = "") -> typer.Typer:
         pretty_exceptions_enable=False,
     )
     for name in [first_word] if first_word in COMMANDS else COMMANDS:
-        app.command(name, cls=_Command)(import_module(f"wardroute.cli.{name}").command)
+        app.command(name, cls=_Command)(import_module(f"wardroute.cli.commands.{name}").command)
     return app
 
 

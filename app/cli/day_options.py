@@ -49,8 +49,8 @@ class DayOptions:
     def settings(self, options: flags.InstanceOptions) -> dict[str, Any]:
         """The other keywords of `run`, with their files read."""
         from wardroute.instances.loading import load
-        from wardroute.instances.problems import located
-        from wardroute.instances.tables.times import parse_time
+        from wardroute.instances.reading.errors import located
+        from wardroute.instances.tables.cells.times import parse_time
         from wardroute.results.loading import load_result
 
         if self.method and self.prior:

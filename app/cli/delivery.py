@@ -6,12 +6,12 @@ from pathlib import Path
 
 from wardroute.cli.console import print_json, print_note
 from wardroute.cli.display import show_result
-from wardroute.instances.files import refuse_overwriting
 from wardroute.instances.loading import find_instance
-from wardroute.model.instance import Instance
+from wardroute.instances.reading.files import refuse_overwriting
+from wardroute.model.problem.instance import Instance
 from wardroute.model.result import Result
 from wardroute.planning.methods import in_words
-from wardroute.results.result_json import result_document
+from wardroute.results.stored.result_json import result_document
 
 
 def vet_outputs(outputs: Sequence[Path] | None, source: str, other_inputs: Iterable[object]) -> None:
@@ -35,7 +35,7 @@ def write_outputs(instance: Instance, result: Result, outputs: Sequence[Path] | 
 def write_instance(instance: Instance, path: Path) -> None:
     """Write an instance, and say which command plans it: tables do not hold everything."""
     from wardroute.results.export import save
-    from wardroute.results.instance_tables import files_beside, options_for_tables
+    from wardroute.results.tables.instance_tables import files_beside, options_for_tables
 
     save(path, instance)
     words = ["wardroute", "run", str(path)]

@@ -7,11 +7,11 @@ from statistics import median
 from rich.console import Console
 
 from wardroute.cli.console import output, table
-from wardroute.model.activities import Activity, activity_at
-from wardroute.model.evaluate import Cost, evaluate, schedule
-from wardroute.model.instance import Instance
-from wardroute.model.parameters import stated
-from wardroute.model.plan import Plan, robots_and_routes
+from wardroute.model.plans.activity import Activity, activity_at
+from wardroute.model.plans.evaluate import Cost, evaluate, schedule
+from wardroute.model.plans.plan import Plan, robots_and_routes
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import stated
 from wardroute.model.result import Result, service_rates
 from wardroute.results.captions import certificate, robot_name
 from wardroute.results.escaping import printable

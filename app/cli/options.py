@@ -13,7 +13,7 @@ from wardroute.planning.methods import METHODS, in_words
 from wardroute.runtime.errors import InputError
 
 if TYPE_CHECKING:
-    from wardroute.model.instance import Instance
+    from wardroute.model.problem.instance import Instance
 
 
 def _flag(panel: str) -> Callable[..., Any]:

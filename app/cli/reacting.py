@@ -13,9 +13,9 @@ from wardroute.planning.methods import POLICIES
 from wardroute.results.escaping import printable
 
 if TYPE_CHECKING:
-    from wardroute.model.instance import Instance
+    from wardroute.model.problem.instance import Instance
     from wardroute.model.result import Result
-    from wardroute.results.spreadsheets import Rows
+    from wardroute.results.tables.spreadsheets import Rows
     from wardroute.studies.reacting.reaction import Reaction
     from wardroute.validate.simulation.intervals import Estimate
 

@@ -6,8 +6,8 @@ from typing import Any
 from wardroute.cli.console import print_note
 from wardroute.cli.options import PAIR_FLAGS, SITE_OPTIONS, InstanceOptions
 from wardroute.instances.loading import load
-from wardroute.model.instance import Instance
-from wardroute.model.parameters import Parameters
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Parameters
 from wardroute.model.result import Result
 
 

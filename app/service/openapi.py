@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from wardroute.model.instance import Instance
+from wardroute.model.problem.instance import Instance
 
 _EXAMPLES = 3
 

@@ -7,7 +7,7 @@ from fastapi import Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import Response
 
-from wardroute.instances.problems import did_you_mean
+from wardroute.instances.reading.errors import did_you_mean
 from wardroute.runtime.errors import (
     ConflictError,
     DayFullError,

@@ -6,17 +6,17 @@ from fastapi import FastAPI, Query
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, Response
 
-from wardroute.instances.documents import Document, plain
 from wardroute.instances.instance_json import instance_document, request_from
-from wardroute.model.activities import location_of
-from wardroute.model.events import RobotName, robot_name
+from wardroute.instances.reading.documents import Document, plain
 from wardroute.model.fields import LARGEST_NUMBER
-from wardroute.model.plan import Stop
+from wardroute.model.live.events import RobotName, robot_name
+from wardroute.model.plans.activity import location_of
+from wardroute.model.plans.plan import Stop
 from wardroute.planning.dispatcher import day_of
 from wardroute.planning.live_day import LiveDay
 from wardroute.planning.provenance import version
-from wardroute.results.page import board_data, board_text
-from wardroute.results.result_json import result_document
+from wardroute.results.pages.page import board_data, board_text
+from wardroute.results.stored.result_json import result_document
 from wardroute.runtime.errors import UnknownNameError, WardrouteError
 from wardroute.service.guard import Guard
 from wardroute.service.openapi import describe_site

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from wardroute.instances.documents import as_id
+from wardroute.instances.reading.documents import as_id
 from wardroute.model.fields import LARGEST_NUMBER
 
 LONGEST_ID = 200

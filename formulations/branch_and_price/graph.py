@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wardroute.model import steps
-from wardroute.model.anchors import sunk_cost
-from wardroute.model.instance import Matrix
-from wardroute.model.network import Integers, Network, Records, anchor_hold, build_network, node_numbers
-from wardroute.model.steps import Time, arrive, depart, lateness_at_home, load_after, serve, travel
-from wardroute.model.task import Task
+from wardroute.model.plans import steps
+from wardroute.model.plans.steps import Time, arrive, depart, lateness_at_home, load_after, serve, travel
+from wardroute.model.problem.instance import Matrix
+from wardroute.model.tasks.anchor import sunk_cost
+from wardroute.model.tasks.network import Integers, Network, Records, anchor_hold, build_network, node_numbers
+from wardroute.model.tasks.task import Task
 from wardroute.runtime.kernels import inline_kernel
 
 Floats = NDArray[np.float64]

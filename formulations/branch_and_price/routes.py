@@ -21,9 +21,9 @@ from wardroute.formulations.branch_and_price.graph import (
     leg_cost,
     visit,
 )
-from wardroute.model.network import node_names, node_numbers
-from wardroute.model.plan import Plan
-from wardroute.model.task import Task
+from wardroute.model.plans.plan import Plan
+from wardroute.model.tasks.network import node_names, node_numbers
+from wardroute.model.tasks.task import Task
 from wardroute.runtime.kernels import kernel
 
 Stops = NDArray[np.int32]

@@ -1,16 +1,16 @@
 """Branch-and-price for any task of either stage, in any objective."""
 
-from wardroute.formulations.branch_and_price.context import Context
 from wardroute.formulations.branch_and_price.graph import build_graph
-from wardroute.formulations.branch_and_price.incumbent import Incumbent
-from wardroute.formulations.branch_and_price.pricing import Pricer
-from wardroute.formulations.branch_and_price.root import root_branches
-from wardroute.formulations.branch_and_price.tree import Tree
+from wardroute.formulations.branch_and_price.pricing.pricer import Pricer
+from wardroute.formulations.branch_and_price.tree.context import Context
+from wardroute.formulations.branch_and_price.tree.incumbent import Incumbent
+from wardroute.formulations.branch_and_price.tree.root import root_branches
+from wardroute.formulations.branch_and_price.tree.tree import Tree
 from wardroute.formulations.scaled_solve import solve_scaled
 from wardroute.model.budget import Budget
-from wardroute.model.plan import Plan
+from wardroute.model.plans.plan import Plan
 from wardroute.model.solver import Outcome, conclude
-from wardroute.model.task import Task
+from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer
 
 # Kept back from a time limit for a step that cannot be stopped, such as building a grid.

@@ -11,9 +11,9 @@ from wardroute.formulations.cpsat.order import keep_order_and_parcels
 from wardroute.formulations.cpsat.redundant import add_redundant_constraints
 from wardroute.formulations.cpsat.units import Units, down
 from wardroute.formulations.proof import Part
-from wardroute.model.anchors import Anchor, anchors_of
-from wardroute.model.capacity import Ceilings
-from wardroute.model.plan import Plan
+from wardroute.model.plans.plan import Plan
+from wardroute.model.tasks.anchor import Anchor, anchors_of
+from wardroute.model.tasks.carriers import Ceilings
 
 DEPOT = 0
 

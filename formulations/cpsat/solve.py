@@ -9,9 +9,9 @@ from ortools.sat.python import cp_model
 from wardroute.formulations.cpsat.circuits import CircuitModel
 from wardroute.formulations.proof import Finding, Part, prove
 from wardroute.model.budget import Budget
-from wardroute.model.plan import Plan
+from wardroute.model.plans.plan import Plan
 from wardroute.model.solver import Outcome
-from wardroute.model.task import Task
+from wardroute.model.tasks.task import Task
 from wardroute.runtime.errors import SolverError
 
 POLL_SECONDS = 0.02

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from wardroute.formulations.proof import Part
-from wardroute.model.anchors import Anchor
+from wardroute.model.tasks.anchor import Anchor
 
 # Rounding may lower a plan's cost by this share of the ceiling, well inside the tolerance of "optimal".
 PRECISION = 2e-7

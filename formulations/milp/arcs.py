@@ -13,9 +13,9 @@ import numpy as np
 from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import squareform
 
-from wardroute.model.network import ANY_ROBOT, StopNumbers, build_network, node_names
-from wardroute.model.plan import Plan
-from wardroute.model.task import Task
+from wardroute.model.plans.plan import Plan
+from wardroute.model.tasks.network import ANY_ROBOT, StopNumbers, build_network, node_names
+from wardroute.model.tasks.task import Task
 
 END = 0
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wardroute.formulations.milp.arcs import END, Arc, ArcGraph
-from wardroute.model.instance import Matrix
+from wardroute.model.problem.instance import Matrix
 
 
 class Times(NamedTuple):

@@ -11,8 +11,8 @@ import numpy as np
 from pulp import LpAffineExpression, LpProblem, LpVariable, lpSum
 
 from wardroute.formulations.proof import Part
-from wardroute.model.network import build_network, node_names
-from wardroute.model.plan import Plan
+from wardroute.model.plans.plan import Plan
+from wardroute.model.tasks.network import build_network, node_names
 from wardroute.runtime.errors import InputError
 
 MOST_ARCS = 60_000

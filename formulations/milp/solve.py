@@ -11,9 +11,9 @@ from wardroute.formulations.milp.solvers import known_solver, solve_below
 from wardroute.formulations.milp.two_index import TwoIndexModel
 from wardroute.formulations.proof import Finding, OutOfTimeError, Part, prove, whole_part
 from wardroute.model.budget import Budget
-from wardroute.model.plan import Plan
+from wardroute.model.plans.plan import Plan
 from wardroute.model.solver import Outcome
-from wardroute.model.task import Task
+from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer
 from wardroute.runtime.errors import InputError
 from wardroute.runtime.writing import write_whole

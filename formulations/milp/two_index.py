@@ -14,7 +14,7 @@ from wardroute.formulations.milp.cliques import Clique
 from wardroute.formulations.milp.parcels import carry_parcels
 from wardroute.formulations.milp.pruning import prune
 from wardroute.formulations.proof import Part
-from wardroute.model.plan import Plan
+from wardroute.model.plans.plan import Plan
 
 # A cycle of arcs that are quicker than this share of the day could hide in the solver's tolerances.
 INSTANT = 1e-4

@@ -19,10 +19,10 @@ from wardroute.heuristics.paper.sequence import to_sequence, trace
 from wardroute.heuristics.paper.tabu import tabu
 from wardroute.heuristics.paper.walk import STORED_WALK, TIE
 from wardroute.model.budget import Budget
-from wardroute.model.changes import steering_cost
-from wardroute.model.network import Integers, build_network, node_names
-from wardroute.model.plan import Plan
-from wardroute.model.task import Task
+from wardroute.model.plans.plan import Plan
+from wardroute.model.tasks.changes import steering_cost
+from wardroute.model.tasks.network import Integers, build_network, node_names
+from wardroute.model.tasks.task import Task
 from wardroute.runtime.errors import InputError
 
 

@@ -15,9 +15,9 @@ from wardroute.heuristics.paper.walk import (
     step,
 )
 from wardroute.model.budget import Budget
-from wardroute.model.network import Network, Records, build_network
-from wardroute.model.plan import Plan
-from wardroute.model.task import Task
+from wardroute.model.plans.plan import Plan
+from wardroute.model.tasks.network import Network, Records, build_network
+from wardroute.model.tasks.task import Task
 from wardroute.runtime.kernels import kernel
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from wardroute.heuristics.paper.sequence import new_robot_token, route_end
 from wardroute.heuristics.paper.walk import TIE, at_door, cost_at_depot, new_robot, overloaded, recall, step
-from wardroute.model.network import Integers, Network, Records
-from wardroute.model.timing import chance_on_time
+from wardroute.model.plans.timing import chance_on_time
+from wardroute.model.tasks.network import Integers, Network, Records
 from wardroute.runtime.kernels import inline_kernel, kernel
 
 # What becomes of a stop that the insertion newly violates.

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from wardroute.heuristics.paper.operators import BACKWARD, FORWARD, REVERSE, SWAP
-from wardroute.model.network import Integers, Network, Records
+from wardroute.model.tasks.network import Integers, Network, Records
 from wardroute.runtime.kernels import inline_kernel, inner_kernel
 
 # Relative. Rounding must never turn a bound into more than the price.

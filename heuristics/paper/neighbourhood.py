@@ -11,7 +11,7 @@ from wardroute.heuristics.paper.operators import BACKWARD, FORWARD, RELOCATE, RE
 from wardroute.heuristics.paper.repair import least_travel_cost, most_tokens, needless_reload, repair, settle
 from wardroute.heuristics.paper.sequence import count_robots, route_end, trace
 from wardroute.heuristics.paper.walk import NOT_STARTED, STORED_WALK, TIE, Walk, recall
-from wardroute.model.network import Integers, Network, Records
+from wardroute.model.tasks.network import Integers, Network, Records
 from wardroute.runtime.kernels import inline_kernel, inner_kernel, kernel
 
 Stretch = tuple[int, int]

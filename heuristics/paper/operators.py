@@ -1,6 +1,6 @@
 """The three operators of Section 4.1.2. Each rewrites the sequence between two positions, first < last."""
 
-from wardroute.model.network import Integers
+from wardroute.model.tasks.network import Integers
 from wardroute.runtime.kernels import inline_kernel, kernel
 
 SWAP, REVERSE, RELOCATE = 0, 1, 2

@@ -12,8 +12,8 @@ from wardroute.heuristics.paper.walk import (
     overloaded,
     step,
 )
-from wardroute.model.network import Integers, Network
-from wardroute.model.steps import load_after
+from wardroute.model.plans.steps import load_after
+from wardroute.model.tasks.network import Integers, Network
 from wardroute.runtime.kernels import inline_kernel, inner_kernel, kernel
 
 

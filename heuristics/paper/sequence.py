@@ -9,9 +9,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from wardroute.heuristics.paper.walk import cost_at_depot, from_anchor, new_robot, remember, step
-from wardroute.model.network import Integers, Network, Records, node_names, node_numbers
-from wardroute.model.plan import Plan
-from wardroute.model.task import Task
+from wardroute.model.plans.plan import Plan
+from wardroute.model.tasks.network import Integers, Network, Records, node_names, node_numbers
+from wardroute.model.tasks.task import Task
 from wardroute.runtime.kernels import inline_kernel, kernel
 
 

@@ -21,9 +21,9 @@ from wardroute.heuristics.paper.operators import OPERATORS
 from wardroute.heuristics.paper.sequence import to_plan, to_sequence
 from wardroute.heuristics.paper.walk import TIE
 from wardroute.model.budget import Budget, Progress
-from wardroute.model.network import Integers, Network, build_network
-from wardroute.model.plan import Plan
-from wardroute.model.task import Task
+from wardroute.model.plans.plan import Plan
+from wardroute.model.tasks.network import Integers, Network, build_network
+from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer
 
 ITERATIONS = 500

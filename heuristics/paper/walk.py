@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wardroute.model.network import Network, anchor_hold, door_time, leg_cost
-from wardroute.model.steps import RELOAD, Time, arrive, fits, load_after, serve
-from wardroute.model.timing import chance_on_time
+from wardroute.model.plans.steps import RELOAD, Time, arrive, fits, load_after, serve
+from wardroute.model.plans.timing import chance_on_time
+from wardroute.model.tasks.network import Network, anchor_hold, door_time, leg_cost
 from wardroute.runtime.kernels import inline_kernel, inner_kernel
 
 MOVED_ON = -1

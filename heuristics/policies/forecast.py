@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from wardroute.heuristics.policies.patterns import Bookings, Observed, Orders
 from wardroute.heuristics.policies.request_rows import RequestRows
-from wardroute.model.network import Records
-from wardroute.model.task import Task
+from wardroute.model.tasks.network import Records
+from wardroute.model.tasks.task import Task
 
 # The expected count is at most this many times what today's requests suggest.
 MOST_EXTRAPOLATION = 2.5

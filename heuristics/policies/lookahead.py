@@ -10,11 +10,11 @@ import numpy as np
 from wardroute.heuristics.policies.forecast import Forecast
 from wardroute.heuristics.policies.replan import reoptimise
 from wardroute.heuristics.policies.scenarios import need_for_a_robot
-from wardroute.heuristics.search.links import plan_of
 from wardroute.heuristics.search.problem import Problem, problem_of
+from wardroute.heuristics.search.solution.links import plan_of
 from wardroute.model.budget import Budget
-from wardroute.model.plan import Plan
-from wardroute.model.task import Task
+from wardroute.model.plans.plan import Plan
+from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer
 
 ITERATIONS = 2_000

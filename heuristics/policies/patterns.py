@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wardroute.model.network import Records
-from wardroute.model.task import Task
+from wardroute.model.tasks.network import Records
+from wardroute.model.tasks.task import Task
 
 # Dynamic requests are taken for orders while nine in ten have been due within this share of the day.
 ORDER_NOTICE = 1 / 3

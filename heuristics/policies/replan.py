@@ -1,12 +1,12 @@
 """The policy `replan`: the cheapest plan for the requests known so far, as (13) asks."""
 
 from wardroute.heuristics.search.annealer import Annealer, Found
-from wardroute.heuristics.search.links import links_of, plan_of
 from wardroute.heuristics.search.problem import Problem, problem_of
+from wardroute.heuristics.search.solution.links import links_of, plan_of
 from wardroute.model.budget import Budget
-from wardroute.model.network import Records
-from wardroute.model.plan import Plan
-from wardroute.model.task import Task
+from wardroute.model.plans.plan import Plan
+from wardroute.model.tasks.network import Records
+from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer
 
 ITERATIONS = 1_000

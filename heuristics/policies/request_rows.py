@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wardroute.model.activities import activity_of
-from wardroute.model.network import NODE, Records, activity_nodes
-from wardroute.model.request import Request
-from wardroute.model.task import Task
+from wardroute.model.plans.activity import activity_of
+from wardroute.model.problem.request import Request
+from wardroute.model.tasks.network import NODE, Records, activity_nodes
+from wardroute.model.tasks.task import Task
 
 
 class RequestRows:

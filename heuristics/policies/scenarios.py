@@ -8,11 +8,11 @@ import numpy as np
 from wardroute.heuristics.policies.forecast import Forecast
 from wardroute.heuristics.policies.replan import HEAT
 from wardroute.heuristics.search.annealer import Annealer
-from wardroute.heuristics.search.links import links_of
 from wardroute.heuristics.search.problem import NODE_FIELDS, Problem
+from wardroute.heuristics.search.solution.links import links_of
 from wardroute.model.budget import Budget
-from wardroute.model.network import NODE, Records
-from wardroute.model.task import Task
+from wardroute.model.tasks.network import NODE, Records
+from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer
 
 SCENARIOS = 5

@@ -7,12 +7,12 @@ Counting absences is the idea of Christiaens and Vanden Berghe's fleet minimisat
 import math
 
 from wardroute.heuristics.search.annealing import keep_if_best
-from wardroute.heuristics.search.recreate import recreate
-from wardroute.heuristics.search.routes import copy_changes
-from wardroute.heuristics.search.ruin import random_centre, readmit, ruin
-from wardroute.heuristics.search.state import UNPLACED, State, below, uniform
-from wardroute.model.network import Integers, Network
-from wardroute.model.steps import PICKUP
+from wardroute.heuristics.search.moves.recreate import recreate
+from wardroute.heuristics.search.moves.ruin import random_centre, readmit, ruin
+from wardroute.heuristics.search.solution.routes import copy_changes
+from wardroute.heuristics.search.solution.state import UNPLACED, State, below, uniform
+from wardroute.model.plans.steps import PICKUP
+from wardroute.model.tasks.network import Integers, Network
 from wardroute.runtime.kernels import inline_kernel, kernel
 
 # Of ruining the routes around a request that is out.

@@ -10,10 +10,10 @@ import numpy as np
 from wardroute.heuristics.search.absences import reduce_absences
 from wardroute.heuristics.search.annealing import anneal, begin
 from wardroute.heuristics.search.problem import Problem
-from wardroute.heuristics.search.route_pool import ROWS, RoutePool
-from wardroute.heuristics.search.state import State, empty_state
+from wardroute.heuristics.search.solution.route_pool import ROWS, RoutePool
+from wardroute.heuristics.search.solution.state import State, empty_state
 from wardroute.model.budget import Budget, Progress
-from wardroute.model.network import Integers, Network, Records
+from wardroute.model.tasks.network import Integers, Network, Records
 from wardroute.runtime.clock import Timer
 
 # The clock is read after this many iterations at most, and more often when a limit is near.

@@ -2,12 +2,18 @@
 
 import math
 
-from wardroute.heuristics.search.recreate import annealed_cost, recreate
-from wardroute.heuristics.search.route_pool import remember
-from wardroute.heuristics.search.routes import add_to_pool, copy_changes, premium, route_cost, time_route
-from wardroute.heuristics.search.ruin import dissolve_route, random_centre, ruin
-from wardroute.heuristics.search.state import END, UNPLACED, State, anchor_of, is_spare, uniform
-from wardroute.model.network import Network, Records
+from wardroute.heuristics.search.moves.recreate import annealed_cost, recreate
+from wardroute.heuristics.search.moves.ruin import dissolve_route, random_centre, ruin
+from wardroute.heuristics.search.solution.route_pool import remember
+from wardroute.heuristics.search.solution.routes import (
+    add_to_pool,
+    copy_changes,
+    premium,
+    route_cost,
+    time_route,
+)
+from wardroute.heuristics.search.solution.state import END, UNPLACED, State, anchor_of, is_spare, uniform
+from wardroute.model.tasks.network import Network, Records
 from wardroute.runtime.kernels import inline_kernel, kernel
 
 

@@ -1,9 +1,9 @@
 """Where no lateness is worth a robot, the fleet shrinks for as long as all requests fit in on time."""
 
 from wardroute.heuristics.search.annealer import Annealer, Found
-from wardroute.heuristics.search.fleet import RACE_SHARE, running_cost
+from wardroute.heuristics.search.fleet_race import RACE_SHARE, running_cost
 from wardroute.heuristics.search.problem import Problem
-from wardroute.model.network import Network
+from wardroute.model.tasks.network import Network
 
 # Windows are hard if being late by this share of a leg costs as much as that leg and a robot.
 HARD_SHARE = 1e-3

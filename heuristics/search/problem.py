@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wardroute.model.instance import Matrix
-from wardroute.model.network import ANY_ROBOT, NODE, Network, Records, build_network, node_numbers
-from wardroute.model.task import Task
+from wardroute.model.problem.instance import Matrix
+from wardroute.model.tasks.network import ANY_ROBOT, NODE, Network, Records, build_network, node_numbers
+from wardroute.model.tasks.task import Task
 
 NODE_FIELDS = list(NODE.names or ())
 SEARCH_NODE = np.dtype(

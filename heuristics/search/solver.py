@@ -1,14 +1,14 @@
 """The default method: ruin and recreate under simulated annealing, with a race for the fleet size."""
 
 from wardroute.heuristics.search.annealer import Annealer, Found
-from wardroute.heuristics.search.fleet import RACE_SHARE, FleetRace
+from wardroute.heuristics.search.fleet_race import RACE_SHARE, FleetRace
 from wardroute.heuristics.search.hard_windows import fewer_robots_always_pay, has_hard_windows, smallest_fleet
-from wardroute.heuristics.search.links import links_of, plan_of
 from wardroute.heuristics.search.problem import Problem, problem_of
-from wardroute.heuristics.search.route_pool import MOST_NODES
+from wardroute.heuristics.search.solution.links import links_of, plan_of
+from wardroute.heuristics.search.solution.route_pool import MOST_NODES
 from wardroute.model.budget import Budget
-from wardroute.model.plan import Plan
-from wardroute.model.task import Task
+from wardroute.model.plans.plan import Plan
+from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer, loading
 from wardroute.runtime.errors import InputError
 
@@ -67,7 +67,7 @@ def _best_of_race(annealer: Annealer, race: FleetRace) -> Found:
         fewest = min(race.leader.robots, min(race.rivals(), key=race.optimistic_total))
         if stops <= LONGEST_TO_RECOMBINE * fewest:
             with loading():  # A short search never pays for the LP solver.
-                from wardroute.heuristics.search.restarts import Restarts
+                from wardroute.heuristics.search.recombination.restarts import Restarts
             Restarts(annealer, race).run(1 - LAST_SHARE)
             return _polished(annealer, race.leader, race.fleet)
     race.run(RACE_SHARE)

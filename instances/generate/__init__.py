@@ -3,7 +3,7 @@
 from wardroute.instances.generate.days import make_day
 from wardroute.instances.generate.hospitals import hospital
 from wardroute.instances.generate.solomon_classes import CLASSES, solomon_like
-from wardroute.model.instance import Instance
+from wardroute.model.problem.instance import Instance
 from wardroute.runtime.errors import InputError
 
 

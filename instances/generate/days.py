@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 
 from wardroute.instances.generate.draws import Draws
-from wardroute.model.activities import activities_of
 from wardroute.model.fields import number
-from wardroute.model.instance import Instance
-from wardroute.model.request import Request
+from wardroute.model.plans.activity import activities_of
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.request import Request
 from wardroute.runtime.errors import InputError
 
 # A request is released at least this many standard deviations of its leg before it is out of reach.

@@ -22,11 +22,11 @@ from wardroute.instances.generate.parcels import (
     parcel_count,
     with_parcels,
 )
-from wardroute.instances.limits import MAX_REQUESTS, MAX_ROBOTS, require_within
+from wardroute.instances.reading.limits import MAX_REQUESTS, MAX_ROBOTS, require_within
 from wardroute.model.fields import whole_number
-from wardroute.model.instance import Instance, Matrix
-from wardroute.model.parameters import Parameters
-from wardroute.model.request import Location, Request
+from wardroute.model.problem.instance import Instance, Matrix
+from wardroute.model.problem.parameters import Parameters
+from wardroute.model.problem.request import Location, Request
 
 START = 7 * 60
 USUAL_DYNAMISM = 30

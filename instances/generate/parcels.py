@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from wardroute.instances.generate.draws import Draws
 from wardroute.model.fields import number
-from wardroute.model.fleet import Robot
-from wardroute.model.request import Pickup, Request
+from wardroute.model.problem.request import Pickup, Request
+from wardroute.model.problem.robot import Robot
 from wardroute.runtime.errors import InputError
 
 LABORATORY = "Laboratory"

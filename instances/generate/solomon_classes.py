@@ -4,10 +4,10 @@ import math
 from typing import NamedTuple
 
 from wardroute.instances.generate.draws import Draws
-from wardroute.instances.limits import MAX_REQUESTS, require_within
+from wardroute.instances.reading.limits import MAX_REQUESTS, require_within
 from wardroute.model.fields import whole_number
-from wardroute.model.instance import Instance
-from wardroute.model.request import Location, Request
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.request import Location, Request
 from wardroute.runtime.errors import InputError
 
 

@@ -6,27 +6,26 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from wardroute.instances.files import read_text
-from wardroute.instances.limits import most_rows_of
-from wardroute.instances.problems import Problems, located, warn
-from wardroute.instances.read_day import ReadDay
+from wardroute.instances.reading.errors import Problems, located, warn
+from wardroute.instances.reading.files import read_text
+from wardroute.instances.reading.limits import most_rows_of
+from wardroute.instances.reading.read_day import ReadDay
 from wardroute.instances.shortest_paths import with_gaps_closed
-from wardroute.instances.tables.columns import find_requests
-from wardroute.instances.tables.csv_files import csv_tables, first_rows
-from wardroute.instances.tables.frames import frame_table
-from wardroute.instances.tables.list_layout import find_lists
+from wardroute.instances.tables.cells.csv_files import csv_tables, first_rows
+from wardroute.instances.tables.cells.frames import frame_table
+from wardroute.instances.tables.cells.table import Table
+from wardroute.instances.tables.cells.titles import Titles
+from wardroute.instances.tables.cells.workbooks import is_workbook, workbook_tables
 from wardroute.instances.tables.locations import Locations, known_depot
-from wardroute.instances.tables.requests import RequestTable
+from wardroute.instances.tables.requests.columns import find_requests
+from wardroute.instances.tables.requests.rows import RequestTable
 from wardroute.instances.tables.robots import RobotTable, find_robots
 from wardroute.instances.tables.site_words import SiteWords
-from wardroute.instances.tables.table import Table
-from wardroute.instances.tables.titles import Titles
-from wardroute.instances.tables.travel_list import TravelList
-from wardroute.instances.tables.travel_matrix import TravelMatrix, find_matrix
-from wardroute.instances.tables.workbooks import is_workbook, workbook_tables
-from wardroute.model.fleet import Robot
-from wardroute.model.instance import Instance
-from wardroute.model.request import Location
+from wardroute.instances.tables.travel.leg_list import TravelList, find_lists
+from wardroute.instances.tables.travel.matrix import TravelMatrix, find_matrix
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.request import Location
+from wardroute.model.problem.robot import Robot
 from wardroute.runtime.errors import InputError
 
 _TRAVEL = (

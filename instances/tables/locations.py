@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from wardroute.instances.documents import as_id
-from wardroute.instances.problems import did_you_mean, located, nearest, quoted
-from wardroute.instances.tables.table import Names, as_text
+from wardroute.instances.reading.documents import as_id
+from wardroute.instances.reading.errors import did_you_mean, located, nearest, quoted
+from wardroute.instances.tables.cells.table import Names, as_text
 from wardroute.model.fields import identifier
 from wardroute.runtime.errors import InputError
 

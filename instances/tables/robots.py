@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import Any
 
-from wardroute.instances.documents import MISSPELT
 from wardroute.instances.instance_json import ROBOT_FIELDS
-from wardroute.instances.limits import MAX_ROBOTS, require_within
-from wardroute.instances.numerals import decimal_mark
-from wardroute.instances.problems import Problems, listed, located, nearest, quoted, warn
-from wardroute.instances.tables.table import (
+from wardroute.instances.reading.documents import MISSPELT
+from wardroute.instances.reading.errors import Problems, listed, located, nearest, quoted, warn
+from wardroute.instances.reading.limits import MAX_ROBOTS, require_within
+from wardroute.instances.reading.numerals import decimal_mark
+from wardroute.instances.tables.cells.table import (
     Row,
     Table,
     as_amount,
@@ -20,10 +20,10 @@ from wardroute.instances.tables.table import (
     is_empty,
     required,
 )
-from wardroute.instances.tables.times import as_moment, clock_text
-from wardroute.instances.tables.titles import fits
-from wardroute.instances.tables.units import unit_in_title
-from wardroute.model.fleet import Robot
+from wardroute.instances.tables.cells.times import as_moment, clock_text
+from wardroute.instances.tables.cells.titles import fits
+from wardroute.instances.tables.cells.units import unit_in_title
+from wardroute.model.problem.robot import Robot
 from wardroute.runtime.errors import InputError
 
 _TITLES = {

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from wardroute.instances.documents import as_id
-from wardroute.instances.problems import quoted
-from wardroute.instances.tables.table import folded
+from wardroute.instances.reading.documents import as_id
+from wardroute.instances.reading.errors import quoted
+from wardroute.instances.tables.cells.table import folded
 from wardroute.runtime.errors import InputError
 
 

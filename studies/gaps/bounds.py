@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from wardroute.model.budget import Budget
-from wardroute.model.parameters import Objective
-from wardroute.model.plan import Plan
+from wardroute.model.plans.plan import Plan
+from wardroute.model.problem.parameters import Objective
 from wardroute.model.solver import conclude
-from wardroute.model.task import Task
+from wardroute.model.tasks.task import Task
 from wardroute.planning.methods import EXACT_METHODS
 from wardroute.planning.proofs import prove, prove_relaxed
 from wardroute.runtime.clock import Timer

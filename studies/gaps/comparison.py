@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from wardroute.model.features import features_of
 from wardroute.model.fields import store, whole_number
-from wardroute.model.instance import Instance
-from wardroute.model.plan import Plan
+from wardroute.model.plans.plan import Plan
+from wardroute.model.problem.features import features_of
+from wardroute.model.problem.instance import Instance
 from wardroute.model.result import Result
 from wardroute.model.solver import Policy, Solver
 from wardroute.planning.methods import EXACT_METHODS, HEURISTICS, POLICIES, name_of, require_known

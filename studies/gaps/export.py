@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from wardroute.instances.documents import laid_out
+from wardroute.instances.reading.documents import laid_out
 from wardroute.model.budget import Budget
-from wardroute.model.instance import Instance
-from wardroute.model.parameters import has_additions, stated
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import has_additions, stated
 from wardroute.planning.methods import name_of
 from wardroute.planning.provenance import version
-from wardroute.results.spreadsheets import csv_text, workbook_bytes
+from wardroute.results.tables.spreadsheets import csv_text, workbook_bytes
 from wardroute.runtime.writing import write_whole
 from wardroute.studies.gaps.comparison import Comparison
 from wardroute.studies.gaps.measure import BOUND_SECONDS

@@ -6,13 +6,13 @@ from functools import cache
 from itertools import product, takewhile
 from typing import Any
 
-from wardroute.instances.problems import warn
+from wardroute.instances.reading.errors import warn
 from wardroute.model.budget import Budget, Progress
-from wardroute.model.instance import Instance
-from wardroute.model.parameters import Objective
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Objective
 from wardroute.model.result import Result, relative_gap
 from wardroute.model.solver import cost_tolerance
-from wardroute.model.stages import free_hindsight_task, static_task
+from wardroute.model.tasks.stages import free_hindsight_task, static_task
 from wardroute.planning.methods import EXACT_METHODS, METHODS, POLICIES, in_words, record_of
 from wardroute.planning.static import solve
 from wardroute.planning.whole_day import run

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from statistics import fmean
 from typing import Literal, NamedTuple, get_args
 
-from wardroute.model.parameters import Objective
+from wardroute.model.problem.parameters import Objective
 from wardroute.model.solver import OPTIMALITY_TOLERANCE
 
 Scope = Literal["static", "decision", "decision in order", "day", "day in order"]

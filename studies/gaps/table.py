@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from wardroute.instances.loading import load
 from wardroute.model.budget import Budget, Progress
-from wardroute.model.instance import Instance
+from wardroute.model.problem.instance import Instance
 from wardroute.model.solver import Policy, Solver
 from wardroute.runtime.errors import InputError
 from wardroute.runtime.interrupts import interrupted, stopping_on_interrupt

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from wardroute.model.day import Day
-from wardroute.model.evaluate import evaluate
-from wardroute.model.instance import Instance
-from wardroute.model.legality import is_legal
-from wardroute.model.parameters import Objective
-from wardroute.model.plan import Plan
+from wardroute.model.live.day import Day
+from wardroute.model.plans.evaluate import evaluate
+from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.shorthand import spelt_out
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Objective
 from wardroute.model.result import LIVE_METHOD, Result, require_no_events
-from wardroute.model.shorthand import spelt_out
-from wardroute.model.stages import fixed_hindsight_task, fleet_limit, free_hindsight_task, static_task
-from wardroute.model.task import Task
+from wardroute.model.tasks.legality import is_legal
+from wardroute.model.tasks.stages import fixed_hindsight_task, fleet_limit, free_hindsight_task, static_task
+from wardroute.model.tasks.task import Task
 from wardroute.results.loading import load_result
 from wardroute.runtime.errors import IllegalPlanError
 from wardroute.studies.gaps.comparison import GivenPlan

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from copy import copy
 from typing import NamedTuple
 
-from wardroute.model.evaluate import Cost
-from wardroute.model.plan import robots_and_routes
-from wardroute.model.progress import last_report
+from wardroute.model.live.commitment import last_report
+from wardroute.model.plans.evaluate import Cost
+from wardroute.model.plans.plan import robots_and_routes
 from wardroute.model.result import Result
 from wardroute.planning.dispatcher import Dispatcher
 from wardroute.studies.reacting.mishaps import Pause

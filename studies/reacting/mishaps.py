@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wardroute.model.fields import number, store
-from wardroute.model.instance import Instance
+from wardroute.model.problem.instance import Instance
 from wardroute.runtime.errors import InputError
 
 MOST_A_DAY = 1_000

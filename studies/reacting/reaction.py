@@ -4,16 +4,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from functools import lru_cache
 
-from wardroute.instances.documents import Document, plain
+from wardroute.instances.reading.documents import Document, plain
 from wardroute.model.budget import Budget, Progress
-from wardroute.model.evaluate import Cost
-from wardroute.model.instance import Instance
-from wardroute.model.plan import Plan
+from wardroute.model.plans.evaluate import Cost
+from wardroute.model.plans.plan import Plan
+from wardroute.model.problem.instance import Instance
 from wardroute.model.result import Result, steps_of
 from wardroute.model.solver import Policy
-from wardroute.model.stages import fleet_limit, free_hindsight_task
+from wardroute.model.tasks.stages import fleet_limit, free_hindsight_task
 from wardroute.planning.day_settings import DaySettings
-from wardroute.results.spreadsheets import Rows
+from wardroute.results.tables.spreadsheets import Rows
 from wardroute.runtime.errors import InputError
 from wardroute.studies.reacting.days import cost_untold, day_told
 from wardroute.studies.reacting.mishaps import Mishaps

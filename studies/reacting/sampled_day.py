@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from wardroute.model.activities import activity_at, location_of
-from wardroute.model.evaluate import Cost, evaluate, lateness_price
-from wardroute.model.instance import Instance
-from wardroute.model.plan import Plan, Route, Stop, robots_and_routes
-from wardroute.model.progress import earliest_departure
+from wardroute.model.live.commitment import earliest_departure
+from wardroute.model.plans.activity import activity_at, location_of
+from wardroute.model.plans.evaluate import Cost, evaluate, lateness_price
+from wardroute.model.plans.plan import Plan, Route, Stop, robots_and_routes
+from wardroute.model.problem.instance import Instance
 from wardroute.studies.reacting.mishaps import Breakdown, Pause, end_of_work
 from wardroute.validate.simulation.sampling import Samples
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wardroute.instances.generate.days import make_day
-from wardroute.model.instance import Instance
-from wardroute.model.plan import Plan
+from wardroute.model.plans.plan import Plan
+from wardroute.model.problem.instance import Instance
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,19 +6,19 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from wardroute.instances.files import PathLike
-from wardroute.instances.problems import located, warn
+from wardroute.instances.reading.errors import located, warn
+from wardroute.instances.reading.files import PathLike
 from wardroute.model.budget import Budget, Progress
 from wardroute.runtime.clock import Timer
 from wardroute.runtime.errors import InputError, SolverError
 from wardroute.runtime.interrupts import interrupted, stopping_on_interrupt
 from wardroute.runtime.notebook import html_table
-from wardroute.studies.reproduction.design import Job, jobs_for, runs_of
-from wardroute.studies.reproduction.effort import duration_in_words, seconds_for
-from wardroute.studies.reproduction.executors import Pool
-from wardroute.studies.reproduction.folder import REPORT, Folder
-from wardroute.studies.reproduction.settings import Study, read_study
-from wardroute.studies.reproduction.work import outcomes_of
+from wardroute.studies.reproduction.definition.settings import Study, read_study
+from wardroute.studies.reproduction.runs.design import Job, jobs_for, runs_of
+from wardroute.studies.reproduction.runs.effort import duration_in_words, seconds_for
+from wardroute.studies.reproduction.runs.executors import Pool
+from wardroute.studies.reproduction.runs.folder import REPORT, Folder
+from wardroute.studies.reproduction.runs.work import outcomes_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,9 +78,9 @@ def reproduce(
 
 
 def _publish(study: Study, folder: Folder) -> Findings:
-    from wardroute.studies.reproduction.claims import claims_of
-    from wardroute.studies.reproduction.records import Records
-    from wardroute.studies.reproduction.report import report_files
+    from wardroute.studies.reproduction.findings.claims import claims_of
+    from wardroute.studies.reproduction.findings.records import Records
+    from wardroute.studies.reproduction.report.report import report_files
 
     records = Records(study, folder)
     claims = claims_of(records)

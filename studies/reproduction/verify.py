@@ -8,30 +8,30 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wardroute.instances.documents import Document
-from wardroute.instances.files import PathLike, parse_json, read_json
 from wardroute.instances.loading import load
-from wardroute.instances.problems import located
+from wardroute.instances.reading.documents import Document
+from wardroute.instances.reading.errors import located
+from wardroute.instances.reading.files import PathLike, parse_json, read_json
 from wardroute.model.budget import Progress
-from wardroute.model.instance import Instance
+from wardroute.model.problem.instance import Instance
 from wardroute.planning.methods import name_of
 from wardroute.planning.provenance import version
 from wardroute.results.loading import load_result
-from wardroute.results.result_json import result_from_document
+from wardroute.results.stored.result_json import result_from_document
 from wardroute.runtime.errors import WardrouteError
-from wardroute.studies.reproduction.claims import claims_of
-from wardroute.studies.reproduction.design import Job, Run, jobs_for, runs_of
-from wardroute.studies.reproduction.executors import Pool
-from wardroute.studies.reproduction.folder import JOURNAL, MANIFEST, Folder, machine
-from wardroute.studies.reproduction.gap_runs import contradictions, gap_figures, refuted_bounds
-from wardroute.studies.reproduction.measures import Measurer
+from wardroute.studies.reproduction.definition.settings import Study, restored_study
+from wardroute.studies.reproduction.definition.sources import Source, instance_file, sha256
+from wardroute.studies.reproduction.findings.claims import claims_of
+from wardroute.studies.reproduction.findings.records import Records
 from wardroute.studies.reproduction.paper import CASE_METHOD
-from wardroute.studies.reproduction.records import Records
-from wardroute.studies.reproduction.report import report_files
-from wardroute.studies.reproduction.settings import Study, restored_study
-from wardroute.studies.reproduction.sources import Source, instance_file, sha256
-from wardroute.studies.reproduction.tabu_readings import as_read
-from wardroute.studies.reproduction.work import cause_of, day_of, outcomes_of
+from wardroute.studies.reproduction.report.report import report_files
+from wardroute.studies.reproduction.runs.design import Job, Run, jobs_for, runs_of
+from wardroute.studies.reproduction.runs.executors import Pool
+from wardroute.studies.reproduction.runs.folder import JOURNAL, MANIFEST, Folder, machine
+from wardroute.studies.reproduction.runs.gap_runs import contradictions, gap_figures, refuted_bounds
+from wardroute.studies.reproduction.runs.measures import Measurer
+from wardroute.studies.reproduction.runs.tabu_readings import as_read
+from wardroute.studies.reproduction.runs.work import cause_of, day_of, outcomes_of
 from wardroute.validate.checker.verdict import check
 
 REPEATS_PER_METHOD = 2

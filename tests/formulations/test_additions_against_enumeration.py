@@ -5,7 +5,7 @@ import pytest
 from support import branching, mixed
 from support.scales import trial
 from support.scopes import SCOPES, mixed_task
-from wardroute.model.features import FEATURES
+from wardroute.model.problem.features import FEATURES
 
 
 def small_task(seed):

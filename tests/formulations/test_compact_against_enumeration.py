@@ -8,7 +8,7 @@ from support.enumeration import cheapest_plan
 from support.models import MODELS, faults, models_for
 from support.scopes import SCOPES, awkward_task, starts
 from wardroute import Budget, Instance, Location, Parameters, Request
-from wardroute.model.stages import static_task
+from wardroute.model.tasks.stages import static_task
 
 
 def assert_all_prove(task, seed, names):

@@ -20,7 +20,7 @@ from wardroute import Budget, InputError
 from wardroute.formulations.milp.solvers import read_cbc
 from wardroute.formulations.milp.two_index import TwoIndexModel
 from wardroute.formulations.proof import Finding, Part, prove
-from wardroute.model.stages import static_task
+from wardroute.model.tasks.stages import static_task
 from wardroute.runtime.clock import Timer
 
 

@@ -10,7 +10,7 @@ from support.scales import SOLVERS, extreme_task, in_other_units, trial
 from support.scopes import random_plan
 from wardroute.formulations.scaling import Scaling
 from wardroute.model.solver import conclude
-from wardroute.model.stages import static_task
+from wardroute.model.tasks.stages import static_task
 
 METHODS = [("milp", "cbc"), ("milp", "highs"), ("milp-paper", "highs"), ("cpsat", None), ("exact", None)]
 

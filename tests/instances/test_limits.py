@@ -8,10 +8,10 @@ import pytest
 from support.oversized import CASES, SHEET, write_case
 from support.samples import REQUESTS, SITE, TRAVEL, put, saved, workbook
 from wardroute import InputError, load
-from wardroute.instances import files
-from wardroute.instances.limits import MAX_REQUESTS, MAX_ROWS
-from wardroute.instances.tables import requests
-from wardroute.instances.tables.workbooks import workbook_tables
+from wardroute.instances.reading import files
+from wardroute.instances.reading.limits import MAX_REQUESTS, MAX_ROWS
+from wardroute.instances.tables.cells.workbooks import workbook_tables
+from wardroute.instances.tables.requests import rows as requests
 
 TOO_LARGE_TO_MAKE_HERE = "unpacked.xlsx"
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from support.samples import put
 from wardroute import Instance, Location, Parameters, Plan, Request, Stop, evaluate, load, load_result, save
-from wardroute.results.instance_tables import options_for_tables
+from wardroute.results.tables.instance_tables import options_for_tables
 
 # A table's cell loses the spaces around it, and a workbook keeps 15 digits.
 CELL_TEXT = st.text("aZ09 ,;\"'=+-@#<&$é中", min_size=1, max_size=6).filter(

@@ -6,7 +6,7 @@ import pytest
 
 from support.samples import JSON, SOL, SOLOMON, TOML, VRPLIB, edited, is_the_day, put
 from wardroute import InputError, Location, Request, load, load_result
-from wardroute.instances.files import read_toml
+from wardroute.instances.reading.files import read_toml
 
 SAVED_AS = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),

@@ -20,9 +20,9 @@ from wardroute import (
     load_result,
     schedule,
 )
-from wardroute.model.capacity import least_fleet_prices
-from wardroute.model.day import Day
-from wardroute.model.stages import fleet_limit, static_task
+from wardroute.model.live.day import Day
+from wardroute.model.tasks.carriers import least_fleet_prices
+from wardroute.model.tasks.stages import fleet_limit, static_task
 from wardroute.validate.checker.pricing import price
 
 

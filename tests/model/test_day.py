@@ -2,9 +2,9 @@ import pytest
 
 from support.corridor import at, corridor, first_decision, plan_of
 from wardroute import IllegalPlanError, InfeasibleError, InputError, Plan, SolverError, Stop
-from wardroute.model.day import Day
+from wardroute.model.live.day import Day
 from wardroute.model.solver import conclude
-from wardroute.model.stages import fleet_limit, static_task
+from wardroute.model.tasks.stages import fleet_limit, static_task
 
 A, B = at("a", 10, earliest=50, demand=5), at("b", 20, earliest=100, demand=5)
 """On the route a b, the legs leave at 40, 90 and 100."""

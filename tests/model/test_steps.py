@@ -6,8 +6,8 @@ import pytest
 
 from support.scopes import awkward_task, random_plan
 from wardroute import schedule
-from wardroute.model.network import build_network, door_time, node_numbers
-from wardroute.model.steps import DELIVERY, RELOAD, arrive, fits, load_after, serve
+from wardroute.model.plans.steps import DELIVERY, RELOAD, arrive, fits, load_after, serve
+from wardroute.model.tasks.network import build_network, door_time, node_numbers
 
 
 def test_a_delivery_adds_to_the_load_and_a_reload_clears_it():

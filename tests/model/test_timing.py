@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
-from wardroute.model.timing import chance_on_time, expected_lateness, later
+from wardroute.model.plans.timing import chance_on_time, expected_lateness, later
 from wardroute.validate.checker.pricing import maximum
 
 times, variances = st.floats(-100, 100), st.floats(0, 400)

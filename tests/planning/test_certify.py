@@ -11,7 +11,7 @@ from support.corridor import at, corridor
 from support.enumeration import cheapest_cost
 from wardroute import InputError, Plan, Result, Stop
 from wardroute.model.solver import Outcome, restated
-from wardroute.model.stages import free_hindsight_task
+from wardroute.model.tasks.stages import free_hindsight_task
 from wardroute.planning.methods import POLICIES
 from wardroute.results.captions import certificate
 

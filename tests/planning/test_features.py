@@ -21,8 +21,8 @@ from wardroute import (
     simulate,
     solve,
 )
-from wardroute.model.features import FEATURES
-from wardroute.model.stages import static_task
+from wardroute.model.problem.features import FEATURES
+from wardroute.model.tasks.stages import static_task
 from wardroute.planning.methods import METHODS, POLICIES
 
 LATER = at("later", 2, release=5)

@@ -9,8 +9,9 @@ import pytest
 import wardroute
 from support import surface
 from support.server import Server, checked_day
-from wardroute.studies.reproduction import report, work
-from wardroute.studies.reproduction.sources import sha256
+from wardroute.studies.reproduction.definition.sources import sha256
+from wardroute.studies.reproduction.report import report
+from wardroute.studies.reproduction.runs import work
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/names.json"))
 WITH_EVENTS = [folder for folder in RELEASES if (folder / "state.db").exists()]

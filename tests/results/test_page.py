@@ -2,7 +2,7 @@
 
 from support.browser import opened
 from wardroute import Result, evaluate, save
-from wardroute.model.plan import Plan
+from wardroute.model.plans.plan import Plan
 from wardroute.model.result import Decision
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from support.samples import SOLOMON, edited, put
 from wardroute import InputError, Plan, Stop, check, load, load_result
-from wardroute.results.sol_cost import cost_remark
+from wardroute.results.sol.cost_line import cost_remark
 
 
 @pytest.fixture

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from wardroute.model.features import FEATURES
-from wardroute.model.fleet import Robot
-from wardroute.model.instance import Instance
-from wardroute.model.parameters import Parameters
-from wardroute.model.request import Location, Pickup, Request
+from wardroute.model.problem.features import FEATURES
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Parameters
+from wardroute.model.problem.request import Location, Pickup, Request
+from wardroute.model.problem.robot import Robot
 
 
 def awkward_instance(seed, size, dynamic_share=0.0):

@@ -9,7 +9,7 @@ from unittest.mock import patch
 
 from support.enumeration import cheapest_by_fleet, cheapest_plan
 from support.scopes import SCOPES, awkward_task, mixed_task, starts
-from wardroute.formulations.branch_and_price import resolutions
+from wardroute.formulations.branch_and_price.completion import resolutions
 from wardroute.formulations.branch_and_price.solve import solve_exact
 from wardroute.model.budget import Budget
 
@@ -17,16 +17,16 @@ UNPROVEN = "a true bound, but no proof"
 TIMINGS = ("stochastic", "mean", "any holds")
 
 _FORGETFUL = {
-    "pricing.FIRST_NEIGHBOURS": 0,
-    "rounds.dive": lambda *_: iter(()),
-    "ascent.ITERATIONS_A_STOP": 0,
+    "pricing.pricer.FIRST_NEIGHBOURS": 0,
+    "tree.rounds.dive": lambda *_: iter(()),
+    "tree.ascent.ITERATIONS_A_STOP": 0,
 }
-_NO_ENUMERATION = {**_FORGETFUL, "pricing.Pricer.enumerate_routes": lambda *_: None}
+_NO_ENUMERATION = {**_FORGETFUL, "pricing.pricer.Pricer.enumerate_routes": lambda *_: None}
 HANDICAPS = {
     "as it is": {},
     "enumeration": _FORGETFUL,
     "cuts": _NO_ENUMERATION,
-    "branching": {**_NO_ENUMERATION, "rounds.STALLED": math.inf},
+    "branching": {**_NO_ENUMERATION, "tree.rounds.STALLED": math.inf},
 }
 
 

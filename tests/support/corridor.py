@@ -1,10 +1,10 @@
 """Instances to work out by hand: one corridor with the depot at 0, and no variance unless it is asked for."""
 
-from wardroute.model.day import Day
-from wardroute.model.instance import Instance
-from wardroute.model.parameters import Parameters
-from wardroute.model.plan import Plan
-from wardroute.model.request import Location, Pickup, Request
+from wardroute.model.live.day import Day
+from wardroute.model.plans.plan import Plan
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Parameters
+from wardroute.model.problem.request import Location, Pickup, Request
 
 
 def at(name, position, **fields):

@@ -7,10 +7,10 @@ import zipfile
 from pathlib import Path
 
 from support import samples
-from wardroute.instances.files import read_toml
 from wardroute.instances.loading import load
+from wardroute.instances.reading.files import read_toml
 from wardroute.results.loading import load_result
-from wardroute.results.sol_cost import cost_remark
+from wardroute.results.sol.cost_line import cost_remark
 from wardroute.runtime.errors import InputError
 from wardroute.validate.checker.verdict import check
 

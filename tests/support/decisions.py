@@ -4,8 +4,8 @@ from support.awkward import awkward_instance
 from wardroute.heuristics.paper.eiadr import eiadr
 from wardroute.heuristics.paper.greedy import greedy
 from wardroute.model.budget import Budget
-from wardroute.model.day import Day
-from wardroute.model.stages import fleet_limit, static_task
+from wardroute.model.live.day import Day
+from wardroute.model.tasks.stages import fleet_limit, static_task
 
 
 def eiadr_decisions(seed, size):

@@ -4,8 +4,8 @@ import math
 from functools import cache, lru_cache
 from itertools import combinations
 
-from wardroute.model.activities import location_of
-from wardroute.model.timing import expected_lateness, floor_of, later
+from wardroute.model.plans.activity import location_of
+from wardroute.model.plans.timing import expected_lateness, floor_of, later
 
 
 def cheapest_cost(task):

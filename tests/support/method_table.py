@@ -1,6 +1,6 @@
 """The manual's table of methods, from their records. `python -m support.method_table` prints it."""
 
-from wardroute.model.features import FEATURES
+from wardroute.model.problem.features import FEATURES
 from wardroute.planning.methods import METHODS, POLICIES
 
 

@@ -8,10 +8,10 @@ from support.models import faults as model_faults
 from support.scopes import SCOPES, mixed_task, random_plan
 from wardroute import Budget, check
 from wardroute.heuristics.search.annealer import Annealer
-from wardroute.heuristics.search.links import links_of, plan_of
 from wardroute.heuristics.search.problem import problem_of
+from wardroute.heuristics.search.solution.links import links_of, plan_of
 from wardroute.heuristics.search.solver import search
-from wardroute.model.anchors import sunk_cost
+from wardroute.model.tasks.anchor import sunk_cost
 from wardroute.planning.proofs import prove_relaxed
 from wardroute.runtime.clock import Timer
 

@@ -16,7 +16,7 @@ from support.samples import (
     saved,
     workbook,
 )
-from wardroute.instances import limits
+from wardroute.instances.reading import limits
 
 SHEET = "xl/worksheets/sheet1.xml"
 

@@ -5,8 +5,8 @@ from datetime import time
 
 from openpyxl import Workbook
 
-from wardroute.model.instance import Instance
-from wardroute.model.request import Location, Request
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.request import Location, Request
 
 SITE = {"depot": "Pharmacy", "capacity": 20}
 WARDS = ["Pharmacy", "Röntgen", "Intensive care"]

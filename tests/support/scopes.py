@@ -9,10 +9,10 @@ import numpy as np
 
 from support.awkward import awkward_instance, with_features
 from wardroute import InfeasibleError
-from wardroute.model.day import Day
-from wardroute.model.features import FEATURES, features_of
-from wardroute.model.legality import is_legal
-from wardroute.model.stages import fixed_hindsight_task, fleet_limit, free_hindsight_task, static_task
+from wardroute.model.live.day import Day
+from wardroute.model.problem.features import FEATURES, features_of
+from wardroute.model.tasks.legality import is_legal
+from wardroute.model.tasks.stages import fixed_hindsight_task, fleet_limit, free_hindsight_task, static_task
 
 SCOPES = ("static", "decision", "decision in order", "fixed hindsight", "free hindsight")
 

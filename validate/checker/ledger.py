@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from wardroute.model.instance import Instance
-from wardroute.model.plan import DEPOT, Plan, Route
+from wardroute.model.plans.plan import DEPOT, Plan, Route
+from wardroute.model.problem.instance import Instance
 from wardroute.validate.checker.pricing import Leg, legs
 
 TIME_TOLERANCE = 1e-6

@@ -4,10 +4,10 @@ import math
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from wardroute.model.evaluate import Cost
-from wardroute.model.instance import Instance
-from wardroute.model.plan import Plan, Route, Stop, robots_and_routes
-from wardroute.model.timing import NEGLIGIBLE_TAIL
+from wardroute.model.plans.evaluate import Cost
+from wardroute.model.plans.plan import Plan, Route, Stop, robots_and_routes
+from wardroute.model.plans.timing import NEGLIGIBLE_TAIL
+from wardroute.model.problem.instance import Instance
 
 
 class Leg(NamedTuple):

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
-from wardroute.model.instance import Instance
-from wardroute.model.plan import Plan, Route, Stop, facts_of
+from wardroute.model.plans.plan import Plan, Route, Stop, facts_of
+from wardroute.model.problem.instance import Instance
 from wardroute.model.result import Decision, Event, Result, steps_of
 from wardroute.validate.checker.events import ImpossibleEventError, enter
 from wardroute.validate.checker.ledger import TIME_TOLERANCE, Ledger

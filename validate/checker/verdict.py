@@ -7,11 +7,11 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import Literal
 
-from wardroute.model.evaluate import Cost
-from wardroute.model.instance import Instance
-from wardroute.model.plan import Plan
+from wardroute.model.plans.evaluate import Cost
+from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.shorthand import spelt_out
+from wardroute.model.problem.instance import Instance
 from wardroute.model.result import LIVE_METHOD, Result, has_events
-from wardroute.model.shorthand import spelt_out
 from wardroute.model.solver import cost_tolerance
 from wardroute.runtime.errors import IllegalPlanError, InputError
 from wardroute.runtime.notebook import html_table

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wardroute.model.evaluate import Cost, evaluate, lateness_price, schedule
 from wardroute.model.fields import whole_number
-from wardroute.model.instance import Instance
-from wardroute.model.plan import Plan, robots_and_routes
+from wardroute.model.plans.evaluate import Cost, evaluate, lateness_price, schedule
+from wardroute.model.plans.plan import Plan, robots_and_routes
+from wardroute.model.plans.shorthand import spelt_out
+from wardroute.model.plans.timing import TIME_TOLERANCE
+from wardroute.model.problem.instance import Instance
 from wardroute.model.result import Result, require_no_events
-from wardroute.model.shorthand import spelt_out
-from wardroute.model.timing import TIME_TOLERANCE
 from wardroute.runtime.errors import InputError
 from wardroute.runtime.notebook import html_table
 from wardroute.validate.checker.verdict import require_valid

@@ -9,10 +9,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from wardroute.model.activities import activity_at
-from wardroute.model.instance import Instance
-from wardroute.model.plan import Route, Stop
-from wardroute.model.timing import floor_of
+from wardroute.model.plans.activity import activity_at
+from wardroute.model.plans.plan import Route, Stop
+from wardroute.model.plans.timing import floor_of
+from wardroute.model.problem.instance import Instance
 
 Samples = NDArray[np.float64]
 

@@ -57,7 +57,7 @@ def test_the_main_job_on_a_solomon_file(cli, data):
 @pytest.mark.parametrize(("command", "flags"), [("solve", ()), ("run", ("--policy", "eiadr-tabu"))])
 def test_ctrl_c_gives_the_best_plan_so_far(cli, ctrl_c, monkeypatch, tmp_path, command, flags):
     press_once = nullcontext(lambda progress: interrupted() or ctrl_c())
-    monkeypatch.setattr(f"wardroute.cli.{command}.progress_bar", lambda: press_once)
+    monkeypatch.setattr(f"wardroute.cli.commands.{command}.progress_bar", lambda: press_once)
     endless, out = ("--method", "tabu", "--iterations", 10**9), tmp_path / "best.json"
     finished = cli(command, "demo-small", *endless, *flags, "--json", "--out", out)
     assert finished.status == 0

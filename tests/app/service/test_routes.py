@@ -13,7 +13,7 @@ from support.server import checked_day, order
 from wardroute import Budget, InputError
 from wardroute.planning import live_day
 from wardroute.planning.day_settings import DaySettings
-from wardroute.results.journal import Journal
+from wardroute.results.stored.journal import Journal
 
 NEW = order("c", "20", 3)
 

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from wardroute.formulations.branch_and_price import cuts
+from wardroute.formulations.branch_and_price.master import cuts
 from wardroute.formulations.branch_and_price.routes import Routes
 
 

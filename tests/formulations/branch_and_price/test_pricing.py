@@ -9,20 +9,21 @@ import pytest
 import wardroute
 from support.branching import TIMINGS
 from support.scopes import SCOPES, awkward_task, random_plan
-from wardroute.formulations.branch_and_price import completion, pricing, resolutions
-from wardroute.formulations.branch_and_price.context import Context
-from wardroute.formulations.branch_and_price.cuts import MEMBER
-from wardroute.formulations.branch_and_price.duals import Duals
+from wardroute.formulations.branch_and_price.completion import completion, resolutions
+from wardroute.formulations.branch_and_price.completion.resolutions import RESOLUTIONS, Grids
 from wardroute.formulations.branch_and_price.graph import FREE, build_graph
-from wardroute.formulations.branch_and_price.incumbent import Incumbent
-from wardroute.formulations.branch_and_price.pricing import Pricer
-from wardroute.formulations.branch_and_price.resolutions import RESOLUTIONS, Grids
-from wardroute.formulations.branch_and_price.root import root_branches
+from wardroute.formulations.branch_and_price.master.cuts import MEMBER
+from wardroute.formulations.branch_and_price.master.duals import Duals
+from wardroute.formulations.branch_and_price.pricing import pricer as pricing
+from wardroute.formulations.branch_and_price.pricing.pricer import Pricer
 from wardroute.formulations.branch_and_price.routes import Routes, routes_of
-from wardroute.model.instance import Instance
-from wardroute.model.parameters import Parameters
-from wardroute.model.request import Location, Request
-from wardroute.model.stages import static_task
+from wardroute.formulations.branch_and_price.tree.context import Context
+from wardroute.formulations.branch_and_price.tree.incumbent import Incumbent
+from wardroute.formulations.branch_and_price.tree.root import root_branches
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Parameters
+from wardroute.model.problem.request import Location, Request
+from wardroute.model.tasks.stages import static_task
 from wardroute.runtime.clock import Timer
 
 SIZE = 5

@@ -9,10 +9,11 @@ from support.awkward import awkward_instance
 from support.branching import HANDICAPS, TIMINGS, faults, handicapped
 from support.corridor import at, corridor
 from support.scopes import SCOPES, random_plan
-from wardroute.formulations.branch_and_price import pricing, tree
+from wardroute.formulations.branch_and_price.pricing import pricer as pricing
 from wardroute.formulations.branch_and_price.solve import solve_exact
+from wardroute.formulations.branch_and_price.tree import tree
 from wardroute.model.budget import Budget
-from wardroute.model.stages import static_task
+from wardroute.model.tasks.stages import static_task
 from wardroute.runtime.errors import IllegalPlanError
 
 

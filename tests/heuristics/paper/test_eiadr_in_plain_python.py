@@ -6,8 +6,8 @@ import pytest
 
 from support.decisions import eiadr_decisions
 from wardroute.heuristics.paper.walk import TIE
-from wardroute.model.evaluate import schedule
-from wardroute.model.timing import chance_on_time, later
+from wardroute.model.plans.evaluate import schedule
+from wardroute.model.plans.timing import chance_on_time, later
 from wardroute.validate.checker.pricing import price
 
 

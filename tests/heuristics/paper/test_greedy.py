@@ -3,7 +3,7 @@ import pytest
 from support.corridor import at, corridor, text_of
 from wardroute.heuristics.paper.greedy import greedy
 from wardroute.model.budget import Budget
-from wardroute.model.stages import static_task
+from wardroute.model.tasks.stages import static_task
 
 
 def greedy_plan(*requests, **parameters):

@@ -24,8 +24,8 @@ from wardroute.heuristics.paper.repair import repair
 from wardroute.heuristics.paper.sequence import count_robots, to_plan, to_sequence
 from wardroute.heuristics.paper.walk import NOT_STARTED
 from wardroute.model.budget import Budget
-from wardroute.model.network import build_network
-from wardroute.model.stages import static_task
+from wardroute.model.tasks.network import build_network
+from wardroute.model.tasks.stages import static_task
 from wardroute.validate.checker.pricing import price
 
 VARIANTS = [(SWAP, 0), (REVERSE, 0), *((RELOCATE, variant) for variant in range(4))]

@@ -1,8 +1,8 @@
 from support.corridor import at, corridor, first_decision, plan_of, text_of
 from wardroute.heuristics.paper.neighbourhood import NO_MOVE, after_move, make_current
 from wardroute.heuristics.paper.sequence import to_plan, to_sequence
-from wardroute.model.network import build_network
-from wardroute.model.stages import static_task
+from wardroute.model.tasks.network import build_network
+from wardroute.model.tasks.stages import static_task
 
 
 def repaired(text, task):

@@ -10,7 +10,7 @@ from wardroute.heuristics.paper.greedy import greedy
 from wardroute.heuristics.paper.neighbourhood import best_move
 from wardroute.heuristics.paper.tabu import tabu
 from wardroute.model.budget import Budget
-from wardroute.model.stages import static_task
+from wardroute.model.tasks.stages import static_task
 
 
 @pytest.fixture

@@ -5,8 +5,8 @@ import pytest
 
 from wardroute import generate
 from wardroute.heuristics.policies.forecast import Forecast
-from wardroute.model.outlook import Outlook
-from wardroute.model.task import Task
+from wardroute.model.tasks.outlook import Outlook
+from wardroute.model.tasks.task import Task
 
 
 def forecast_after(day, answered, **outlook):

@@ -6,13 +6,13 @@ from support.scopes import awkward_task
 from wardroute import Budget, schedule
 from wardroute.heuristics.search.annealer import Annealer
 from wardroute.heuristics.search.annealing import begin
-from wardroute.heuristics.search.links import links_of, plan_of
-from wardroute.heuristics.search.normal import quick_later
-from wardroute.heuristics.search.prices import estimate
+from wardroute.heuristics.search.moves.prices import estimate
+from wardroute.heuristics.search.moves.screening import list_positions, screen
 from wardroute.heuristics.search.problem import problem_of
-from wardroute.heuristics.search.screening import list_positions, screen
-from wardroute.heuristics.search.state import empty_state
-from wardroute.model.timing import later
+from wardroute.heuristics.search.solution.links import links_of, plan_of
+from wardroute.heuristics.search.solution.normal import quick_later
+from wardroute.heuristics.search.solution.state import empty_state
+from wardroute.model.plans.timing import later
 from wardroute.runtime.clock import Timer
 
 

@@ -9,8 +9,8 @@ from support.scopes import SCOPES, mixed_task
 from wardroute import Budget, Robot, generate, run, solve
 from wardroute.heuristics.policies.forecast import Forecast
 from wardroute.heuristics.search.solver import search
-from wardroute.model.network import build_network
-from wardroute.model.stages import free_hindsight_task
+from wardroute.model.tasks.network import build_network
+from wardroute.model.tasks.stages import free_hindsight_task
 
 
 @pytest.mark.parametrize("scope", SCOPES)

@@ -9,15 +9,15 @@ from support.awkward import awkward_instance, with_features
 from wardroute import Budget, check, generate, solve
 from wardroute.heuristics.search import solver
 from wardroute.heuristics.search.annealer import Annealer
-from wardroute.heuristics.search.exact_cover import cheapest_cover
-from wardroute.heuristics.search.links import links_of
-from wardroute.heuristics.search.partitioning import Partitioning
 from wardroute.heuristics.search.problem import problem_of
-from wardroute.heuristics.search.restarts import Restarts
-from wardroute.heuristics.search.route_beam import cheap_routes, empty_beam
-from wardroute.heuristics.search.route_moves import pool_neighbours
-from wardroute.heuristics.search.route_pool import ROUTE, drain
-from wardroute.model.stages import free_hindsight_task, static_task
+from wardroute.heuristics.search.recombination.exact_cover import cheapest_cover
+from wardroute.heuristics.search.recombination.partitioning import Partitioning
+from wardroute.heuristics.search.recombination.restarts import Restarts
+from wardroute.heuristics.search.recombination.route_beam import cheap_routes, empty_beam
+from wardroute.heuristics.search.recombination.route_moves import pool_neighbours
+from wardroute.heuristics.search.solution.links import links_of
+from wardroute.heuristics.search.solution.route_pool import ROUTE, drain
+from wardroute.model.tasks.stages import free_hindsight_task, static_task
 from wardroute.runtime.clock import Timer
 
 

@@ -8,7 +8,7 @@ from support.scopes import awkward_task
 from wardroute import Budget, InputError, Instance, Location, Parameters, Request, check, generate, solve
 from wardroute.heuristics.paper.greedy import greedy
 from wardroute.heuristics.search.solver import search
-from wardroute.model.stages import static_task
+from wardroute.model.tasks.stages import static_task
 
 
 @pytest.mark.parametrize("objective", ["stochastic", "mean"])

@@ -7,7 +7,7 @@ import pytest
 
 from support.samples import PARCELS, REQUESTS, ROBOTS, SITE, TRAVEL, edited, european, is_the_day, put
 from wardroute import InputError, Pickup, Robot, load, save
-from wardroute.results.instance_tables import options_for_tables
+from wardroute.results.tables.instance_tables import options_for_tables
 
 PICKUPS = [
     None,

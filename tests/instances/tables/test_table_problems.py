@@ -4,7 +4,7 @@ import pytest
 
 from support.samples import REQUESTS, TRAVEL, edited, put
 from wardroute import InputError, load
-from wardroute.instances.limits import MAX_PROBLEMS
+from wardroute.instances.reading.limits import MAX_PROBLEMS
 
 
 def refusal(read, *files, **options):

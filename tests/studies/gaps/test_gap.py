@@ -9,9 +9,9 @@ import wardroute
 from support.awkward import awkward_instance
 from support.enumeration import cheapest_cost, cheapest_plan
 from wardroute import IllegalPlanError, InputError, Plan, SolverError
-from wardroute.model.day import Day
+from wardroute.model.live.day import Day
 from wardroute.model.solver import Outcome
-from wardroute.model.stages import fixed_hindsight_task, fleet_limit, free_hindsight_task, static_task
+from wardroute.model.tasks.stages import fixed_hindsight_task, fleet_limit, free_hindsight_task, static_task
 from wardroute.planning.methods import EXACT_METHODS
 from wardroute.studies.gaps import bounds
 

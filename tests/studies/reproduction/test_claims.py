@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from wardroute.studies.reproduction import contrasts, paper
-from wardroute.studies.reproduction.claims import claims_of
-from wardroute.studies.reproduction.verdicts import NOT_REPRODUCED, REPRODUCED, UNTOLD
+from wardroute.studies.reproduction import paper
+from wardroute.studies.reproduction.findings import contrasts
+from wardroute.studies.reproduction.findings.claims import claims_of
+from wardroute.studies.reproduction.findings.verdicts import NOT_REPRODUCED, REPRODUCED, UNTOLD
 
 STOCKS = (0.0, 0.3, 0.4, 0.6)
 RIGHT = {

@@ -6,7 +6,7 @@ import pytest
 
 import wardroute
 from wardroute import InputError
-from wardroute.studies.reproduction import design
+from wardroute.studies.reproduction.runs import design
 
 STUDY = {
     "instances": {"generate": "R1", "size": 12},

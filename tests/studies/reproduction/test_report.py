@@ -5,8 +5,8 @@ import pytest
 
 import wardroute
 from support.browser import opened
-from wardroute.studies.reproduction.executors import Pool
-from wardroute.studies.reproduction.tables import Column, Table
+from wardroute.studies.reproduction.report.tables import Column, Table
+from wardroute.studies.reproduction.runs.executors import Pool
 from wardroute.studies.reproduction.verify import verify
 from wardroute.validate.simulation.intervals import Estimate
 

@@ -12,8 +12,8 @@ import pytest
 import wardroute
 from support.studies import ONE_DAY, SMALL_RUNS, costs_of, dies_on_seed_one, raises_on_seed_one
 from wardroute.runtime.errors import InputError, SolverError
-from wardroute.studies.reproduction.folder import Folder
-from wardroute.studies.reproduction.settings import read_study
+from wardroute.studies.reproduction.definition.settings import read_study
+from wardroute.studies.reproduction.runs.folder import Folder
 
 
 def journal(folder):

@@ -6,10 +6,10 @@ import pytest
 
 import wardroute
 from wardroute.runtime.errors import InputError
-from wardroute.studies.reproduction.design import runs_of
+from wardroute.studies.reproduction.definition.schema import READINGS
+from wardroute.studies.reproduction.definition.settings import read_study, restored_study
 from wardroute.studies.reproduction.paper import CASE_INSTANCE, case_plan
-from wardroute.studies.reproduction.schema import READINGS
-from wardroute.studies.reproduction.settings import read_study, restored_study
+from wardroute.studies.reproduction.runs.design import runs_of
 
 
 def uses(study):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from wardroute.studies.reproduction.verdicts import NOT_REPRODUCED, REPRODUCED, UNTOLD, Part, judge
+from wardroute.studies.reproduction.findings.verdicts import NOT_REPRODUCED, REPRODUCED, UNTOLD, Part, judge
 
 VALUES = [1.0, 2.0, 3.0, 4.0, 5.0]  # The 95% interval of the mean is 1.04 to 4.96.
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 import pytest
 
 import wardroute
-from wardroute.studies.reproduction import work
-from wardroute.studies.reproduction.design import runs_of
-from wardroute.studies.reproduction.executors import Pool
-from wardroute.studies.reproduction.folder import Folder
-from wardroute.studies.reproduction.gap_runs import contradictions, gap_figures
-from wardroute.studies.reproduction.records import Records
-from wardroute.studies.reproduction.sources import sha256
+from wardroute.studies.reproduction.definition.sources import sha256
+from wardroute.studies.reproduction.findings.records import Records
+from wardroute.studies.reproduction.runs import work
+from wardroute.studies.reproduction.runs.design import runs_of
+from wardroute.studies.reproduction.runs.executors import Pool
+from wardroute.studies.reproduction.runs.folder import Folder
+from wardroute.studies.reproduction.runs.gap_runs import contradictions, gap_figures
 from wardroute.studies.reproduction.verify import stored_study, verify
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from support.corridor import at, corridor
 from wardroute import Plan, Result, Stop, check
-from wardroute.model.evaluate import Cost
+from wardroute.model.plans.evaluate import Cost
 from wardroute.model.result import Decision
 
 INSTANCE = corridor(

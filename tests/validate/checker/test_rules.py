@@ -7,8 +7,8 @@ import pytest
 import wardroute
 from support.corridor import at, corridor, plan_of
 from wardroute import Plan, Result, Stop, check
-from wardroute.model.evaluate import Cost
-from wardroute.results.sol_cost import stated_cost
+from wardroute.model.plans.evaluate import Cost
+from wardroute.results.sol.cost_line import stated_cost
 
 INSTANCE = corridor(
     at("a", 10, demand=5),

@@ -1,0 +1,1 @@
+"""Each command is the function `command` of the module with its name."""

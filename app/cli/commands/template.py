@@ -1,0 +1,27 @@
+"""`wardroute template`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wardroute.runtime.errors import InputError
+
+
+def command(
+    path: Annotated[
+        Path, typer.Argument(metavar="[FILE]", help="An .xlsx workbook, a pair of .csv files, or .json.")
+    ] = Path("my-day.xlsx"),
+) -> None:
+    """Write a small filled-in day, as tables to put your own requests and travel times in."""
+    from dataclasses import replace
+
+    from wardroute.cli.delivery import write_instance
+    from wardroute.instances.bundled import bundled_path
+    from wardroute.instances.loading import load
+    from wardroute.results.tables.instance_tables import travel_path
+
+    for file in (path, travel_path(path)):
+        if file is not None and file.exists():  # It may well be a template that has been filled in.
+            raise InputError(f"{file}: the file is already there; choose another name")
+    write_instance(replace(load(bundled_path("demo-small")), name=path.stem), path)

@@ -1,0 +1,1 @@
+"""Completion bounds: the least reduced cost of the rest of a route."""

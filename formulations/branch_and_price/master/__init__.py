@@ -1,0 +1,1 @@
+"""The master problem, with its duals and cuts."""

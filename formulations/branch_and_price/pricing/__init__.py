@@ -1,0 +1,1 @@
+"""The pricing problem: routes of low reduced cost, by labelling."""

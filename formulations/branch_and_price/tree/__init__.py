@@ -1,0 +1,1 @@
+"""The search tree, and the column generation at each of its nodes."""

@@ -1,0 +1,1 @@
+"""One iteration: stops are taken out of their routes, and put back."""

@@ -1,0 +1,1 @@
+"""Plans that are put together from the routes of many short runs."""

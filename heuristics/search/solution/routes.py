@@ -1,0 +1,115 @@
+"""Changing a route so that the change can be undone."""
+
+from wardroute.heuristics.search.solution.state import END, UNPLACED, State, anchor_of, is_spare
+from wardroute.heuristics.search.solution.timing import count_parcels, retime
+from wardroute.model.tasks.network import Network, Records
+from wardroute.runtime.kernels import inline_kernel, inner_kernel
+
+# The ways into a position are sums of these.
+DIRECT, RELOAD_BEFORE, RELOAD_AFTER = 0, 1, 2
+
+
+@inline_kernel
+def premium(network: Network, stops: Records, head: int) -> float:
+    return anchor_of(network, head).price if stops[head].next != END else 0.0
+
+
+@inline_kernel
+def route_cost(network: Network, stops: Records, head: int) -> float:
+    return (
+        network.travel_cost * stops[head].tail_travel
+        + stops[head].tail_penalty
+        + stops[head].tail_changes
+        + premium(network, stops, head)
+    )
+
+
+@inline_kernel
+def time_route(network: Network, state: State, first: int) -> None:
+    retime(network, state.stops, first)
+    count_parcels(state.parcels, network, state.stops, int(state.stops[first].head))
+
+
+@inline_kernel
+def begin_change(network: Network, state: State, head: int) -> None:
+    """Take a route out of the tally, and note it for `copy_changes`."""
+    tally, stops = state.tally[0], state.stops
+    if not stops[head].touched:
+        stops[head].touched = True
+        state.touched[tally.touched] = head
+        tally.touched += 1
+    tally.cost -= route_cost(network, stops, head)
+    tally.robots -= not is_spare(network, stops, head)
+
+
+@inline_kernel
+def end_change(network: Network, state: State, first: int) -> None:
+    """Put the route back into the tally. `first` is its last stop whose time has not changed."""
+    tally, stops = state.tally[0], state.stops
+    time_route(network, state, first)
+    head = stops[first].head
+    tally.cost += route_cost(network, stops, head)
+    tally.robots += not is_spare(network, stops, head)
+    tally.span = max(tally.span, min(head + 2, len(stops)) - len(network.nodes))
+
+
+@inline_kernel
+def set_reload(network: Network, stops: Records, slot: int, reload: bool) -> None:
+    """A robot that stands at the depot has nothing to go back for."""
+    stops[slot].reload = reload and not (slot >= len(network.nodes) and anchor_of(network, slot).at_depot)
+
+
+@inline_kernel
+def add_to_pool(state: State, node: int) -> None:
+    state.pool[state.tally[0].pooled] = node
+    state.tally[0].pooled += 1
+
+
+@inline_kernel
+def remove_next(network: Network, state: State, slot: int) -> None:
+    """Move the stop after `slot` to the pool. A reload on either side of it stays."""
+    here = state.stops[slot]
+    gone = state.stops[here.next]
+    add_to_pool(state, here.next)
+    set_reload(network, state.stops, slot, here.reload or gone.reload)
+    here.next, gone.head = gone.next, UNPLACED
+
+
+@inner_kernel
+def copy_changes(state: State, source: Records, target: Records) -> None:
+    """Accept this iteration's changes, or undo them, by copying the routes and requests it touched."""
+    tally = state.tally[0]
+    for index in range(tally.pooled):
+        target[state.pool[index]].head = source[state.pool[index]].head
+    for index in range(tally.touched):
+        slot = state.touched[index]
+        source[slot].touched = False
+        while slot != END:
+            target[slot] = source[slot]
+            slot = int(source[slot].next)
+    tally.touched = tally.pooled = 0
+
+
+@inline_kernel
+def spare_robot(network: Network, state: State, previous: int) -> int:
+    """The anchor of a robot that may be put to use, or END. After `previous`, one of another type."""
+    tally, first_head = state.tally[0], len(network.nodes)
+    if tally.robots < tally.fleet and (previous == END or state.robots_differ):
+        for head in range(max(previous + 1, first_head + network.paid_robots), first_head + tally.span):
+            is_other = previous == END or anchor_of(network, head).type != anchor_of(network, previous).type
+            if state.stops[head].next == END and is_other:
+                return head
+    return END
+
+
+@inline_kernel
+def opening_cost(network: Network, state: State, spare: int) -> float:
+    """What the annealing pays for putting a spare robot to use."""
+    tally, prices = state.tally[0], state.fleet_prices
+    return tally.charged * (prices[tally.robots + 1] - prices[tally.robots]) + anchor_of(network, spare).price
+
+
+@inline_kernel
+def link(network: Network, stops: Records, node: int, after: int, way: int) -> None:
+    stops[node].next, stops[node].reload, stops[after].next = stops[after].next, way >= RELOAD_AFTER, node
+    set_reload(network, stops, after, way & RELOAD_BEFORE != 0)

@@ -1,0 +1,1 @@
+"""What every reader shares: files, numbers, limits and error messages."""

@@ -1,0 +1,1 @@
+"""The table of travel times: a square, or a list of legs."""

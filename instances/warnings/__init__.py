@@ -1,0 +1,1 @@
+"""Warnings about a day that has been read, where it cannot be what the user meant."""

@@ -1,0 +1,1 @@
+"""The day under way, and what each event does to it."""

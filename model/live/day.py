@@ -1,0 +1,132 @@
+"""The day at one moment, and the decision that a new request poses."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import zip_longest
+
+from wardroute.model.live.commitment import anchor_by_clock, anchor_by_reports, with_overdue_stop
+from wardroute.model.plans.evaluate import Visit, schedule, schedules
+from wardroute.model.plans.plan import Plan, Route
+from wardroute.model.problem.instance import Instance, without_origin
+from wardroute.model.problem.request import Request
+from wardroute.model.tasks.outlook import Outlook
+from wardroute.model.tasks.robot_state import RobotState
+from wardroute.model.tasks.task import Task
+from wardroute.runtime.errors import ConflictError, InputError
+
+
+@dataclass(frozen=True)
+class Day:
+    """Its instance has the requests released so far, and no others."""
+
+    instance: Instance
+    plan: Plan
+    max_robots: int | None
+    now: float
+    outlook: Outlook
+    schedules: tuple[tuple[Visit, ...], ...]
+    change_cost: float | None = None
+    reported: bool = False
+    """Whether only a robot's report finishes a stop."""
+    waiting: tuple[str, ...] = ()
+    """The requests that are due, and on no route."""
+    out_of_service: frozenset[int | str] = frozenset()
+    """Robots by their id, or by their index where they have none."""
+    stranded: Mapping[str, str] = field(default_factory=dict)
+    """For each parcel that was on board of a broken robot: where it was last left."""
+
+    @staticmethod
+    def begin(
+        instance: Instance, prior: Plan, max_robots: int | None, outlook: Outlook | None = None
+    ) -> "Day":
+        """The day before its first dynamic request. Those of `instance` are dropped unseen."""
+        known = without_origin(instance).with_requests(instance.static_requests)
+        known.travel  # noqa: B018  Computed once here, the matrix is shared by every later copy.
+        timed = tuple(schedules(known, prior))
+        return Day(known, prior, max_robots, known.parameters.start, outlook or Outlook(), timed)
+
+    def at(self, time: float, subject: str = "the event") -> "Day":
+        """The day at a later time. A stop that should have been reported by then is overdue."""
+        if time < self.now:
+            raise ConflictError(
+                f"{subject} comes at {time:.10g}, but the day has reached {self.now:.10g}: "
+                "time cannot go backwards"
+            )
+        day = replace(self, now=time)
+        if not self.reported:
+            return day
+        routes = [
+            with_overdue_stop(*each, time) for each in zip(self.plan.routes, self.schedules, strict=True)
+        ]
+        return day.with_routes(changed_routes(self.plan.routes, routes))
+
+    def receiving(self, request: Request) -> "Day":
+        """The day at the release of a new request, which waits for its answer."""
+        if not self.instance.is_dynamic(request):
+            raise InputError(
+                f"request {request.id!r} comes at {request.release:g}, not after the start "
+                f"({self.instance.parameters.start:g}), so it belongs in the static plan"
+            )
+        day = self.at(request.release, f"request {request.id!r}")
+        return replace(day, instance=self.instance.plus(request), waiting=(*self.waiting, request.id))
+
+    def robot_at(self, robot: int, time: float) -> RobotState:
+        """With its anchor: the stop up to which its legs are committed."""
+        route, visits = self.plan.routes[robot], self.schedules[robot]
+        if self.reported:
+            position = anchor_by_reports(self.instance, route, visits, time)
+        else:
+            position = anchor_by_clock(route, visits, time)
+        return RobotState(route, position, visits[position], _robot_id(self.plan, robot))
+
+    def robots_at(self, time: float) -> tuple[RobotState, ...]:
+        return tuple(self.robot_at(robot, time) for robot in range(len(self.plan.routes)))
+
+    def task(self, *requests: Request) -> Task:
+        """The decision on new requests that share a release time, or with none, a re-plan as of now."""
+        day = self
+        for request in requests:
+            day = day.receiving(request)
+        return day.task_for(request.id for request in requests)
+
+    def task_for(self, waiting: Iterable[str]) -> Task:
+        """The decision on some of the requests that wait."""
+        return Task(
+            instance=self.instance,
+            pending=tuple(map(self.instance.request, waiting)),
+            load_limit=self.instance.capacity,
+            max_robots=self.max_robots,
+            robots=self.robots_at(self.now),
+            now=self.now,
+            rejected=tuple(self.plan.rejected),
+            outlook=self.outlook,
+            change_cost=self.change_cost,
+        )
+
+    def after(self, task: Task, plan: Plan) -> "Day":
+        """The day once `task` is answered by `plan`, which is verified first."""
+        task.verify(plan)
+        now = self.now if task.now is None else task.now
+        waiting = tuple(name for name in self.waiting if name not in task.pending_ids)
+        return replace(self, instance=task.instance, now=now, waiting=waiting).with_plan(plan)
+
+    def with_plan(self, plan: Plan) -> "Day":
+        timed = dict(enumerate(self.schedules))
+        for robot, route in changed_routes(self.plan.routes, plan.routes).items():
+            timed[robot] = schedule(self.instance, route, robot_id=_robot_id(plan, robot))
+        return replace(self, plan=plan, schedules=tuple(timed.values()))
+
+    def with_routes(self, changed: Mapping[int, Route]) -> "Day":
+        """With other routes for some of its robots."""
+        routes = dict(enumerate(self.plan.routes)) | dict(changed)
+        return self.with_plan(replace(self.plan, routes=list(routes.values()))) if changed else self
+
+
+def _robot_id(plan: Plan, robot: int) -> str | None:
+    return plan.robot_ids[robot] if plan.robot_ids else None
+
+
+def changed_routes(before: Iterable[Route], after: Iterable[Route]) -> dict[int, Route]:
+    """The new route of each robot that has one."""
+    pairs = enumerate(zip_longest(before, after))
+    return {robot: new for robot, (old, new) in pairs if new is not old and new != old}

@@ -1,0 +1,84 @@
+"""The day as a policy sees it after a breakdown: an ordinary day, with only the robots in service."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from wardroute.model.live.commitment import last_breakdown, with_stranded_pickups
+from wardroute.model.live.day import Day, changed_routes
+from wardroute.model.plans.plan import Plan, Route, robots_and_routes
+from wardroute.model.problem.instance import with_robots
+from wardroute.model.problem.request import Request
+
+
+class WorkingFleet:
+    """`new` is the one request that has had no answer yet, if there is one."""
+
+    def __init__(self, whole: Day, new: str | None) -> None:
+        self._whole, self._new = whole, new
+        self._in_service = [
+            index
+            for index, (robot_id, _) in enumerate(robots_and_routes(whole.plan))
+            if (robot_id or index) not in whole.out_of_service
+        ]
+        self._cuts = [last_breakdown(whole.plan.routes[index]) for index in self._in_service]
+        self.is_whole = not (whole.out_of_service or any(self._cuts))
+        self.day = whole if self.is_whole else self._working_day()
+        """Each route begins where its robot last came back into service."""
+
+    def _working_day(self) -> Day:
+        whole, kept = self._whole, list(zip(self._in_service, self._cuts, strict=True))
+        instance, limit = whole.instance, whole.max_robots
+        if limit is not None:
+            limit -= len(whole.plan.routes) - len(kept)  # A broken robot is paid for, and still counts.
+        if robots := [robot for robot in instance.robots if robot.id not in whole.out_of_service]:
+            instance = with_robots(instance, robots)
+        elif instance.robots:
+            limit = 0
+        if changed := {*whole.stranded, *whole.waiting} - {self._new}:
+            instance = instance.with_requests(
+                self._handed_over(request) if request.id in changed else request
+                for request in instance.requests
+            )
+        robot_ids = whole.plan.robot_ids and [whole.plan.robot_ids[index] for index, _ in kept]
+        plan = Plan([whole.plan.routes[index][cut:] for index, cut in kept], whole.plan.rejected, robot_ids)
+        timed = tuple(whole.schedules[index][cut:] for index, cut in kept)
+        return replace(whole, instance=instance, plan=plan, schedules=timed, max_robots=limit)
+
+    def _handed_over(self, request: Request) -> Request:
+        """It was accepted, so it may not be rejected now. A parcel is fetched where it was left."""
+        pickup = request.pickup
+        if pickup is not None and request.id in self._whole.stranded:
+            pickup = replace(pickup, location=self._whole.stranded[request.id], earliest=None, latest=None)
+        return replace(request, priority="high", pickup=pickup)
+
+    def whole_day(self, decided: Day) -> Day:
+        """With the decisions that led from `day` to `decided`."""
+        if self.is_whole:
+            return decided
+        whole, paid = self._whole, len(self._in_service)
+        routes: dict[int, Route] = dict(enumerate(whole.plan.routes))
+        for robot, route in changed_routes(self.day.plan.routes, decided.plan.routes).items():
+            if robot < paid:
+                index, anchor = self._in_service[robot], self.day.robot_at(robot, whole.now).position
+                earlier = routes[index][: self._cuts[robot]]
+                routes[index] = (*earlier, *with_stranded_pickups(route, anchor, whole.stranded))
+            else:
+                routes[len(routes)] = with_stranded_pickups(route, 0, whole.stranded)
+        robot_ids = [*(whole.plan.robot_ids or ()), *(decided.plan.robot_ids or ())[paid:]]
+        plan = Plan(list(routes.values()), decided.plan.rejected, robot_ids or None)
+        return replace(whole, waiting=decided.waiting).with_plan(plan)
+
+
+def placeable(day: Day, waiting: Sequence[str]) -> list[str]:
+    """Those of these requests that the day's robots can take, all at once."""
+    if not waiting:
+        return []
+    task, requests = day.task_for(()), list(map(day.instance.request, waiting))
+    room = math.inf if task.max_robots is None else task.max_robots - len(task.robots)
+    paid = {task.ceilings(robot.robot_id) for robot in task.robots}
+    spare = [task.ceilings(name) for name in task.spare_robots if room > 0]
+    beyond = [request for request in requests if not any(robot.admit(request) for robot in paid)]
+    if room == 1 and spare:
+        spare = [max(spare, key=lambda robot: sum(map(robot.admit, beyond)))]
+    return [request.id for request in requests if any(robot.admit(request) for robot in (*paid, *spare))]

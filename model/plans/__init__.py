@@ -1,0 +1,1 @@
+"""What the robots do, and its times and cost."""

@@ -1,0 +1,182 @@
+"""The one evaluator. Every cost that wardroute reports comes from here."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from wardroute.model.plans.activity import Activity, activity_at
+from wardroute.model.plans.plan import Plan, Route, Stop, robots_and_routes
+from wardroute.model.plans.shorthand import spelt_out
+from wardroute.model.plans.steps import (
+    DELIVERY,
+    RELOAD,
+    Time,
+    arrive,
+    depart,
+    load_after,
+    load_up,
+    parcels_after,
+    serve,
+    travel,
+)
+from wardroute.model.plans.timing import chance_on_time, floor_of
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Timing, checked_timing
+from wardroute.runtime.errors import InputError
+
+
+class _VisitFields(NamedTuple):
+    request: str | None
+    departure: float
+    travel: float
+    arrival: float
+    arrival_variance: float
+    lateness: float
+    chance_on_time: float
+    finish: float
+    finish_variance: float
+    delivered: float
+    """Stock delivered since the last depot stop, this stop included."""
+
+
+class Visit(_VisitFields):
+    """A stop of a route with its times. `departure` and `travel` belong to the leg towards it."""
+
+    # Attributes and not fields, so that a visit unpacks into the same ten values on any instance.
+    pickup = False
+    """Whether the request's parcel is fetched here."""
+    parcel_load = 0.0
+    """The parcels on board after this stop."""
+    skipped = False
+    """Whether the robot only arrives here, as the request was cancelled or the robot broke down."""
+    stranded_at: str | None = None
+    """Where the parcel is fetched, if a broken robot has left it there."""
+
+    def _replace(self, /, **changes: Any) -> "Visit":
+        changed = super()._replace(**changes)
+        vars(changed).update(vars(self))
+        return changed
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Money, by part."""
+
+    travel: float
+    lateness: float
+    robots: float
+    rejections: float
+
+    @property
+    def total(self) -> float:
+        return self.travel + self.lateness + self.robots + self.rejections
+
+
+def loads_after(loads: tuple[float, float], activity: Activity | None) -> tuple[float, float]:
+    """The trip's stock and the parcels on board, after an activity, or with None, after a reload."""
+    if activity is None:
+        return load_after(loads[0], RELOAD, 0.0), loads[1]
+    return load_after(loads[0], DELIVERY, activity.stock), parcels_after(loads[1], activity.parcel_change)
+
+
+def schedule(
+    instance: Instance, route: Route, objective: Timing = "stochastic", robot_id: str | None = None
+) -> tuple[Visit, ...]:
+    """One visit for each stop of a route, the first depot included: equations (7) to (9) and (12).
+
+    Args:
+        instance: Has the route's requests.
+        route: One of a plan's `routes`.
+        objective: "stochastic", or "mean" for no variance.
+        robot_id: The route's own among the plan's `robot_ids`, where the instance's robots differ.
+    """
+    uncertain = checked_timing(objective) != "mean"
+    start, robot = instance.parameters.start, instance.robot_type(robot_id)
+    depot = place = instance.place(robot.depot)
+    time, loads, hold = (robot.start, 0.0), (0.0, 0.0), None
+    visits = []
+    for position, stop in enumerate(route, 1):
+        if stop.request is not None and not instance.has_request(stop.request):
+            raise InputError(f"the plan visits {stop.request!r}, which is no request of {instance.name}")
+        if stop.out_at is not None:
+            place, loads, hold = depot, (0.0, 0.0), stop.hold_until
+            visits.append(_after_breakdown(instance, stop, robot.start, leaves=position < len(route)))
+            time = visits[-1].finish, 0.0
+            continue
+        activity = activity_at(instance, stop)
+        origin, place = place, instance.place(activity.location) if activity else depot
+        leg = instance.travel.item(origin, place)
+        time = (time[0], 0.0) if objective == "any holds" else time
+        time = depart(time, floor_of(hold, start), activity.release if activity else -math.inf)
+        time = travel(time, leg, instance.leg_variance(origin, place) if uncertain else 0.0)
+        if activity is not None:
+            window = activity.earliest, activity.latest
+            arrival, lateness = _arrive_as_known(stop, time, *window, activity.service)
+            chance = chance_on_time(*arrival, activity.latest)
+            time = serve(arrival, activity.service, activity.service_variance if uncertain else 0.0)
+            time = time if stop.done_at is None else (stop.done_at, 0.0)
+        else:
+            is_home = position == len(route) or route[position].out_at is not None
+            end = robot.end if is_home and not stop.skipped else math.inf
+            arrival, lateness = _arrive_as_known(stop, time, -math.inf, end, 0.0)
+            chance = chance_on_time(*arrival, end)
+            time = arrival if is_home else load_up(arrival, instance.parameters.loading_time)
+        loads, hold = loads_after(loads, activity), stop.hold_until
+        visit = Visit(stop.request, arrival[0] - leg, leg, *arrival, lateness, chance, *time, loads[0])
+        if loads[1] or stop.pickup or stop.skipped:
+            visit.pickup, visit.parcel_load = stop.pickup, loads[1]
+            visit.skipped, visit.stranded_at = stop.skipped, stop.stranded_at
+        visits.append(visit)
+    return tuple(visits)
+
+
+def _arrive_as_known(
+    stop: Stop, door: Time, earliest: float, latest: float, service: float
+) -> tuple[Time, float]:
+    """A report gives only the finish, so the service is taken to have lasted its mean."""
+    if stop.done_at is not None:
+        return arrive((stop.done_at - service, 0.0), -math.inf, latest)
+    return arrive(
+        door, earliest if stop.overdue_at is None else max(earliest, stop.overdue_at - service), latest
+    )
+
+
+def _after_breakdown(instance: Instance, stop: Stop, shift_start: float, leaves: bool) -> Visit:
+    """The robot is taken to its depot at no cost. It is there once it is back in service."""
+    out_at = stop.out_at or 0.0
+    back = out_at if stop.done_at is None else max(stop.done_at, shift_start)
+    ready = load_up((back, 0.0), instance.parameters.loading_time * leaves)
+    return Visit(None, out_at, 0.0, back, 0.0, 0.0, 1.0, *ready, 0.0)
+
+
+def schedules(instance: Instance, plan: Plan, objective: Timing = "stochastic") -> list[tuple[Visit, ...]]:
+    """That of each route."""
+    return [schedule(instance, route, objective, robot_id) for robot_id, route in robots_and_routes(plan)]
+
+
+def lateness_price(instance: Instance, request_id: str | None) -> float:
+    """At a request's stops, or with None, at the end of a route."""
+    own = None if request_id is None else instance.request(request_id).lateness_cost
+    return instance.parameters.lateness_cost if own is None else own
+
+
+def evaluate(instance: Instance, plan: Plan, objective: Timing = "stochastic") -> Cost:
+    """What a plan costs in robots, travel, lateness and rejections. `check` says whether the plan is legal.
+
+    Args:
+        instance: Has the plan's requests, and the prices.
+        plan: What to price.
+        objective: "stochastic", or "mean" for no variance.
+    """
+    parameters, plan = instance.parameters, spelt_out(instance, plan)
+    visits = [visit for route in schedules(instance, plan, objective) for visit in route]
+    lateness_by_price: defaultdict[float, list[float]] = defaultdict(list)
+    for visit in visits:
+        lateness_by_price[lateness_price(instance, visit.request)].append(visit.lateness)
+    return Cost(
+        travel=parameters.travel_cost * sum(visit.travel for visit in visits),
+        lateness=math.fsum(price * sum(lateness) for price, lateness in lateness_by_price.items()),
+        robots=math.fsum(instance.robot_type(robot_id).cost for robot_id, _ in robots_and_routes(plan)),
+        rejections=parameters.rejection_cost * len(plan.rejected),
+    )

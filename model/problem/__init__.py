@@ -1,0 +1,1 @@
+"""What is given: the site, the robots, the requests and the prices."""

@@ -1,0 +1,1 @@
+"""What a solver or a policy is asked, and which answers are legal."""

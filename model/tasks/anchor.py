@@ -1,0 +1,63 @@
+"""Where a robot's open stops begin, what they cost it if there are none, and what is already spent."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from wardroute.model.plans.activity import location_of
+from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.steps import Time, lateness_at_home, load_up
+from wardroute.model.problem.robot import RobotType
+from wardroute.model.tasks.carriers import Ceilings
+from wardroute.model.tasks.robot_state import RobotState
+from wardroute.model.tasks.task import Task
+
+
+class Anchor(NamedTuple):
+    robot: RobotState | None
+    """None for a new one."""
+    type: RobotType
+    ceilings: Ceilings
+    location: str
+    at_depot: bool
+    ready: Time
+    """To leave. At a depot that is after loading."""
+    loads: tuple[float, float]
+    idle_cost: float
+    """At a depot: that of being there after the end, if the robot does not go out again."""
+
+
+def anchors_of(task: Task) -> list[Anchor]:
+    """Of the robots that are paid for, then of `spare_robots`."""
+    return [*_paid(task), *_spare(task)]
+
+
+def _paid(task: Task) -> Iterator[Anchor]:
+    instance, parameters = task.instance, task.instance.parameters
+    for robot in task.robots:
+        visit, kind = robot.anchor, instance.robot_type(robot.robot_id)
+        ready, idle_cost, at_depot = (visit.finish, visit.finish_variance), 0.0, visit.request is None
+        if at_depot:
+            arrival = visit.arrival, visit.arrival_variance
+            ready = load_up(arrival, parameters.loading_time)
+            if robot.route[robot.position].out_at is None:  # A repair does not make a robot late.
+                idle_cost = parameters.lateness_cost * lateness_at_home(arrival, kind.end)
+        location = location_of(instance, robot.route[robot.position], robot.robot_id)
+        loads = visit.delivered, visit.parcel_load
+        yield Anchor(robot, kind, task.ceilings(robot.robot_id), location, at_depot, ready, loads, idle_cost)
+
+
+def _spare(task: Task) -> Iterator[Anchor]:
+    for name in task.spare_robots:
+        kind = task.instance.robot_type(name)
+        ready = load_up((kind.start, 0.0), task.instance.parameters.loading_time)
+        yield Anchor(None, kind, task.ceilings(name), kind.depot, True, ready, (0.0, 0.0), 0.0)
+
+
+def sunk_cost(task: Task) -> float:
+    """What every plan pays: committed legs, paid robots and earlier rejections."""
+    routes = [robot.route[: robot.position + 1] for robot in task.robots]
+    committed = Plan(
+        routes, task.rejected, [robot.robot_id for robot in task.robots if robot.robot_id] or None
+    )
+    return task.cost(committed) - math.fsum(anchor.idle_cost for anchor in _paid(task))

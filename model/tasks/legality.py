@@ -1,0 +1,114 @@
+"""Whether a plan answers a task. The checker in `validate` reads the same rules a second time."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import zip_longest
+from typing import TYPE_CHECKING
+
+from wardroute.model.plans.activity import activity_at
+from wardroute.model.plans.evaluate import loads_after
+from wardroute.model.plans.plan import Plan, Route, robots_and_routes
+from wardroute.model.tasks.robot_state import RobotState, route_with_tail, tail_of
+from wardroute.runtime.errors import IllegalPlanError
+
+if TYPE_CHECKING:
+    from wardroute.model.tasks.task import Task
+
+
+def require_legal(task: "Task", plan: Plan) -> None:
+    if not isinstance(plan, Plan):
+        raise IllegalPlanError(f"expected a Plan, not {type(plan).__name__}")
+    if len(plan.routes) < len(task.robots):
+        raise IllegalPlanError("the plan removes a robot that is paid for")
+    if task.max_robots is not None and len(plan.routes) > task.max_robots:
+        raise IllegalPlanError(f"the plan has {len(plan.routes)} robots; the limit is {task.max_robots}")
+    if tuple(plan.rejected[: len(task.rejected)]) != task.rejected:
+        raise IllegalPlanError("the plan takes back an earlier rejection")
+    _require_own_robots(task, plan)
+    newly_rejected = plan.rejected[len(task.rejected) :]
+    due: Counter[str | None] = Counter(request.id for request in task.pending)
+    due.subtract(newly_rejected)
+    for index, (robot, (robot_id, route)) in enumerate(zip_longest(task.robots, robots_and_routes(plan))):
+        if robot is None or route is not robot.route:
+            tail = tail_of(robot, route)
+            _require_legal_route(task, index, robot, route, tail)
+            open_stops = route[len(route) - len(tail) :]
+            _require_legal_loads(task, index, robot, robot_id, open_stops)
+            due.update(_delivered(robot.route[robot.position + 1 :]) if robot else ())
+            due.subtract(_delivered(open_stops))
+    for name, missing in due.items():
+        if name is not None and missing:
+            fault = "leaves out" if missing > 0 else "has a stop or a rejection too many for"
+            raise IllegalPlanError(f"the plan {fault} request {name!r}")
+    if task.change_cost == math.inf and (moved := task.moved(plan)):
+        raise IllegalPlanError(f"the plan moves request {moved[0]!r}, but change_cost is infinite")
+    for name in newly_rejected:
+        if not task.may_reject(task.instance.request(name)):
+            raise IllegalPlanError(f"the plan rejects request {name!r}, which must be served")
+
+
+def _delivered(stops: Route) -> list[str | None]:
+    return [stop.request for stop in stops if not stop.pickup]
+
+
+def _require_own_robots(task: "Task", plan: Plan) -> None:
+    names = [name for name, _ in robots_and_routes(plan)]
+    paid, new = names[: len(task.robots)], names[len(task.robots) :]
+    if paid != [robot.robot_id for robot in task.robots]:
+        raise IllegalPlanError("the plan's robot_ids do not begin with the robots that are paid for")
+    if not set(new) <= set(task.spare_robots) or (task.instance.robots and len(set(new)) < len(new)):
+        raise IllegalPlanError(
+            "the plan's robot_ids do not give each new route a spare robot; build plans with Task.plan"
+        )
+
+
+def is_legal(task: "Task", plan: Plan) -> bool:
+    try:
+        require_legal(task, plan)
+    except IllegalPlanError:
+        return False
+    return True
+
+
+def _require_legal_route(
+    task: "Task", index: int, robot: RobotState | None, route: Route, tail: Sequence[str | None]
+) -> None:
+    if not route or route != route_with_tail(robot, tail, task.now):
+        raise IllegalPlanError(
+            f"robot {index}'s route changes a committed leg, sets a hold of its own, has an empty "
+            "trip or does not run from depot to depot; build plans with Task.plan"
+        )
+    for name in tail:
+        if name is not None and not task.instance.has_request(name):
+            raise IllegalPlanError(f"robot {index} visits the unknown request {name!r}")
+    if task.keep_order:
+        before = [name for name in robot.open_stops if name is not None] if robot else []
+        if before != [name for name in tail if name is not None and name not in task.pending_ids]:
+            raise IllegalPlanError(f"robot {index} does not keep its requests in their order")
+
+
+def _require_legal_loads(
+    task: "Task", index: int, robot: RobotState | None, robot_id: str | None, stops: Route
+) -> None:
+    loads = (robot.anchor.delivered, robot.anchor.parcel_load) if robot else (0.0, 0.0)
+    ceilings, on_board = task.ceilings(robot_id), set(robot.on_board if robot else ())
+    for stop in stops:
+        activity, name = activity_at(task.instance, stop), stop.request
+        loads = loads_after(loads, activity)
+        if activity is None:
+            continue
+        if stop.pickup and (not activity.is_pickup or name in on_board):
+            raise IllegalPlanError(f"the plan has a stop or a rejection too many for request {name!r}")
+        if loads[0] > ceilings.stock or (stop.pickup and loads[1] > ceilings.parcels):
+            raise IllegalPlanError(f"robot {index} is overloaded at request {name!r}")
+        if stop.pickup:
+            on_board.add(name)
+        elif name in on_board:
+            on_board.remove(name)
+        elif activity.request.pickup is not None:
+            raise IllegalPlanError(f"robot {index} delivers the parcel {name!r}, which it has not fetched")
+    if on_board:
+        raise IllegalPlanError(
+            f"robot {index} does not deliver the parcel {min(map(str, on_board))!r} that it has"
+        )

@@ -1,0 +1,250 @@
+"""A task as named arrays, for kernels. A node is a stop: 0 is a reload, and k is `task.activities[k - 1]`.
+
+So node k delivers `task.requests[k - 1]`, and the pickups come after all the deliveries.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wardroute.model.plans.activity import Activity
+from wardroute.model.plans.steps import DELIVERY, PICKUP, RELOAD, Time, depart, travel
+from wardroute.model.plans.timing import floor_of
+from wardroute.model.problem.instance import Instance, Matrix
+from wardroute.model.tasks.anchor import anchors_of
+from wardroute.model.tasks.task import Task
+from wardroute.runtime.kernels import inline_kernel
+
+Records = NDArray[Any]
+Integers = NDArray[np.int64]
+
+NO_STOP = -1
+ANY_ROBOT = -1
+
+NODE = np.dtype(
+    [
+        ("place", np.int64),
+        ("kind", np.int64),  # as in `steps`
+        ("load_change", np.float64),  # of stock
+        ("earliest", np.float64),
+        ("latest", np.float64),
+        ("service", np.float64),
+        ("service_variance", np.float64),
+        ("release", np.float64),  # -inf for a static request
+        ("lateness_cost", np.float64),
+        ("parcel_change", np.float64),
+        ("partner", np.int32),  # a parcel's other node, or 0
+        ("carrier", np.int16),  # the paid robot that has its parcel on board, or ANY_ROBOT
+        ("optional", np.bool_),
+    ],
+    align=True,
+)
+
+ANCHOR = np.dtype(
+    [
+        ("place", np.int64),
+        ("mean", np.float64),  # when it is ready to leave
+        ("variance", np.float64),
+        ("load", np.float64),
+        ("planned_next", np.int64),  # the node that follows in the current plan, or NO_STOP
+        ("hold", np.float64),  # if that node still follows; -inf for none
+        ("hold_if_changed", np.float64),
+        ("at_depot", np.bool_),
+        ("fresh", np.bool_),  # it has served no request yet
+        ("parcel_load", np.float64),
+        ("idle_cost", np.float64),  # at a depot: of being there after its end, if it does not go out again
+        # Its robot's own.
+        ("depot", np.int64),
+        ("load_ceiling", np.float64),
+        ("parcel_ceiling", np.float64),
+        ("end", np.float64),
+        ("price", np.float64),
+        ("type", np.int64),  # the first anchor of the same type
+    ],
+    align=True,
+)
+
+
+class Network(NamedTuple):
+    nodes: Records
+    anchors: Records
+    """One for each robot that is paid for, then one for each of `task.spare_robots`."""
+    paid_robots: int
+    travel: Matrix
+    variances: Matrix
+    """Empty when every leg between two places has `uniform_variance`."""
+    uniform_variance: float
+    travel_cost: float
+    lateness_cost: float
+    robot_cost: float
+    rejection_cost: float
+    load_ceiling: float
+    loading_time: float
+    epsilon: float
+    max_robots: int
+    """Never more than can be put to use, so it is a number even when the task has no limit."""
+
+
+def build_network(task: Task) -> Network:
+    instance, parameters = task.instance, task.instance.parameters
+    uncertain = task.objective != "mean"
+    given = instance.travel_variances if uncertain else None
+    useful_robots = len(task.robots) + len(task.requests)
+    return Network(
+        nodes=_nodes(task),
+        anchors=_anchors(task),
+        paid_robots=len(task.robots),
+        travel=_read_only(instance.travel),
+        variances=_read_only(np.empty((0, 0)) if given is None else given),
+        uniform_variance=parameters.travel_variance if uncertain else 0.0,
+        travel_cost=parameters.travel_cost,
+        lateness_cost=parameters.lateness_cost,
+        robot_cost=parameters.robot_cost,
+        rejection_cost=parameters.rejection_cost,
+        load_ceiling=task.load_ceiling,
+        loading_time=parameters.loading_time,
+        epsilon=parameters.epsilon,
+        max_robots=useful_robots if task.max_robots is None else min(task.max_robots, useful_robots),
+    )
+
+
+def _nodes(task: Task) -> Records:
+    nodes = np.array([_depot_row(task.instance), *_rows(task, task.activities)], dtype=NODE)
+    numbers = node_numbers(task)
+    for node, activity in enumerate(task.activities[len(task.requests) :], len(task.requests) + 1):
+        delivery = numbers[activity.request.id]
+        nodes["partner"][[node, delivery]] = delivery, node
+    for index, robot in enumerate(task.robots):
+        for name in robot.on_board:
+            nodes["carrier"][numbers[name]] = index
+    return nodes
+
+
+def _depot_row(instance: Instance) -> tuple[Any, ...]:
+    """Its lateness is that of coming home after the end."""
+    times = -math.inf, math.inf, 0.0, 0.0, -math.inf
+    return (
+        instance.place(instance.depot),
+        RELOAD,
+        0.0,
+        *times,
+        instance.parameters.lateness_cost,
+        0.0,
+        0,
+        ANY_ROBOT,
+        False,
+    )
+
+
+def activity_nodes(task: Task, activities: Iterable[Activity]) -> Records:
+    """Any stops on the task's site, without partners."""
+    return np.array(_rows(task, activities), dtype=NODE)
+
+
+def _rows(task: Task, activities: Iterable[Activity]) -> list[tuple[Any, ...]]:
+    instance, uncertain = task.instance, task.objective != "mean"
+    return [
+        (
+            instance.place(activity.location),
+            PICKUP if activity.is_pickup else DELIVERY,
+            activity.stock,
+            activity.earliest,
+            activity.latest,
+            activity.service,
+            activity.service_variance if uncertain else 0.0,
+            activity.release,
+            activity.lateness_cost,
+            activity.parcel_change,
+            0,
+            ANY_ROBOT,
+            task.may_reject(activity.request),
+        )
+        for activity in activities
+    ]
+
+
+def _read_only(matrix: Matrix) -> Matrix:
+    # Pickling makes a matrix writeable, and numba would compile everything again for that type.
+    view = matrix.view()
+    view.flags.writeable = False
+    return view
+
+
+def _anchors(task: Task) -> Records:
+    instance, start = task.instance, task.instance.parameters.start
+    now, numbers, types = floor_of(task.now, start), StopNumbers(task), dict[object, int]()
+    rows = []
+    for index, anchor in enumerate(anchors_of(task)):
+        robot, kind = anchor.robot, anchor.type
+        planned_next, hold = NO_STOP, now
+        if robot is not None:
+            hold = floor_of(robot.route[robot.position].hold_until, start)
+            planned_next = next(numbers.of_tail(robot.open_stops), NO_STOP)
+        state = instance.place(anchor.location), *anchor.ready, anchor.loads[0], planned_next
+        holds = hold, hold if task.now is None else now
+        flags = anchor.at_depot, robot is None or robot.position == 0
+        own = instance.place(kind.depot), *anchor.ceilings, kind.end, kind.cost
+        first_alike = types.setdefault((kind, robot is None), index)
+        rows.append((*state, *holds, *flags, anchor.loads[1], anchor.idle_cost, *own, first_alike))
+    return np.array(rows, dtype=ANCHOR)
+
+
+def node_numbers(task: Task) -> dict[str | None, int]:
+    """The node that delivers each request id, and that of None, the depot."""
+    return {None: 0, **{request.id: node for node, request in enumerate(task.requests, 1)}}
+
+
+def node_names(task: Task) -> list[str | None]:
+    """The request id of each node, with None for the depot."""
+    return [None, *(activity.request.id for activity in task.activities)]
+
+
+class StopNumbers:
+    """From tails to nodes, where a parcel's id stands first for its pickup."""
+
+    def __init__(self, task: Task) -> None:
+        self._deliveries = node_numbers(task)
+        pickups = enumerate(task.activities[len(task.requests) :], len(task.requests) + 1)
+        self._pickups: dict[str | None, int] = {activity.request.id: node for node, activity in pickups}
+
+    def of_tail(self, tail: Sequence[str | None]) -> Iterator[int]:
+        fetched = set()
+        for name in tail:
+            is_pickup = name in self._pickups and name not in fetched
+            fetched.add(name)
+            yield self._pickups[name] if is_pickup else self._deliveries[name]
+
+
+@inline_kernel
+def leg_variance(network: Network, origin: int, destination: int) -> float:
+    """Between two places."""
+    if len(network.variances):
+        return network.variances[origin, destination]
+    return 0.0 if origin == destination else network.uniform_variance
+
+
+@inline_kernel
+def leg_duration(network: Network, origin: int, destination: int) -> float:
+    """The mean time that a leg between two places takes."""
+    return network.travel[origin, destination]
+
+
+@inline_kernel
+def leg_cost(network: Network, origin: int, destination: int) -> float:
+    return network.travel_cost * network.travel[origin, destination]
+
+
+@inline_kernel
+def door_time(network: Network, time: Time, place: int, hold: float, stop: Any) -> Time:
+    """At the door of the node `stop`, for a robot that is ready to leave `place` at `time`."""
+    duration, variance = leg_duration(network, place, stop.place), leg_variance(network, place, stop.place)
+    return travel(depart(time, hold, stop.release), duration, variance)
+
+
+@inline_kernel
+def anchor_hold(anchor: Any, next_node: int) -> float:
+    """`Task.hold` for kernels."""
+    return anchor.hold if next_node == anchor.planned_next else anchor.hold_if_changed

@@ -1,0 +1,56 @@
+"""A robot partway through its day, and the route that it gets when its open stops are replaced."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from wardroute.model.plans.evaluate import Visit
+from wardroute.model.plans.plan import DEPOT, Route, stops_of, tidy_tail
+
+
+@dataclass(frozen=True)
+class RobotState:
+    """A robot that is already paid for. Its route is fixed up to and including the stop at `position`."""
+
+    route: Route
+    position: int
+    anchor: Visit
+    """That stop's times, in the task's objective, and its loads."""
+    robot_id: str | None = None
+
+    @cached_property
+    def open_stops(self) -> tuple[str | None, ...]:
+        """Request ids after the anchor, with None for a reload or the final depot.
+
+        A parcel's id stands twice, unless it is on board.
+        """
+        return tuple([stop.request for stop in self.route[self.position + 1 :]])
+
+    @cached_property
+    def on_board(self) -> frozenset[str | None]:
+        """The ids of the parcels that this robot has to deliver, as their pickups are committed."""
+        fetched = [stop.request for stop in self.route[: self.position + 1] if stop.pickup]
+        return frozenset(fetched).intersection(self.open_stops)
+
+
+def hold_before(robot: RobotState | None, next_stop: str | None, now: float | None) -> float | None:
+    """The hold on the anchor. A decision at `now` sets one only if it changes the stop that follows."""
+    if robot is not None and (now is None or robot.open_stops[:1] == (next_stop,)):
+        return robot.route[robot.position].hold_until
+    return now
+
+
+def route_with_tail(robot: RobotState | None, stops: Iterable[str | None], now: float | None) -> Route:
+    """The whole route in which `stops` follow the anchor. It is empty for a new robot without any."""
+    if robot is not None and stops is robot.open_stops:
+        return robot.route
+    *behind, anchor = (DEPOT,) if robot is None else robot.route[: robot.position + 1]
+    tail = tidy_tail(anchor.request, stops)
+    if not tail:
+        return () if robot is None else (*behind, anchor)
+    return (*behind, replace(anchor, hold_until=hold_before(robot, tail[0], now)), *stops_of(tail))
+
+
+def tail_of(robot: RobotState | None, route: Route) -> tuple[str | None, ...]:
+    """The inverse of `route_with_tail`."""
+    return tuple([stop.request for stop in route[robot.position + 1 if robot else 1 :]])

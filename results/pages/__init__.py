@@ -1,0 +1,1 @@
+"""A day as an HTML page, and the service's board."""

@@ -1,0 +1,110 @@
+"""A plan as one HTML page. Its script only draws: every time and cost is computed here, by the evaluator."""
+
+import math
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader
+
+from wardroute.model.plans.plan import Plan
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import stated
+from wardroute.model.problem.request import Request
+from wardroute.model.result import Result, has_events, steps_of
+from wardroute.results.captions import (
+    RISK_COLOURS,
+    ROBOT_COLOURS,
+    depots_of,
+    has_map,
+    origin,
+    risk_labels,
+    robot_name,
+    time_axis,
+    time_text,
+)
+from wardroute.results.escaping import printable
+from wardroute.results.pages.page_steps import PageSteps
+
+_TEMPLATES = Environment(loader=FileSystemLoader(Path(__file__).parent / "templates"), autoescape=True)
+_TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+
+
+def _robot(instance: Instance, plan: Plan, robot: int) -> dict[str, Any]:
+    kind = instance.robot_type(plan.robot_ids[robot] if plan.robot_ids else None)
+    end = kind.end if kind.end < math.inf else None
+    return {"name": printable(robot_name(plan, robot)), "depot": instance.place(kind.depot), "end": end}
+
+
+def _request(instance: Instance, request: Request) -> dict[str, Any]:
+    pickup = request.pickup and vars(request.pickup) | {"location": instance.place(request.pickup.location)}
+    shown = {"id": printable(request.id), "location": instance.place(request.location), "pickup": pickup}
+    return vars(request) | shown | {"dynamic": instance.is_dynamic(request)}
+
+
+def page_text(instance: Instance, result: Result) -> str:
+    steps = PageSteps(instance, result.plan.robot_ids)
+    if result.prior is not None and (result.decisions or result.events):
+        steps.add_plan(result.prior, "The static plan, before any request has come in")
+        for step in steps_of(result):
+            steps.add_step(step)
+    if not steps.steps or steps.plan != result.plan:
+        steps.add_plan(result.plan, "The final plan")
+    return _rendered(instance, result, _data(instance, result, steps))
+
+
+def board_data(instance: Instance, result: Result, time: float) -> dict[str, Any]:
+    """A live day as it stands."""
+    steps = PageSteps(instance, result.plan.robot_ids)
+    steps.add_day_so_far(result, time)
+    for_orders = {
+        "locationIds": [location.id for location in instance.locations],
+        "start": instance.parameters.start,
+    }
+    return _data(instance, result, steps) | for_orders
+
+
+def board_text(instance: Instance, result: Result, time: float) -> str:
+    """The page that a server keeps up to date, with a form for a new order."""
+    service = median([request.service for request in instance.requests] or [0])
+    return _rendered(
+        instance, result, board_data(instance, result, time), is_board=True, usual_service=f"{service:g}"
+    )
+
+
+def _data(instance: Instance, result: Result, steps: PageSteps) -> dict[str, Any]:
+    return {
+        "clock": instance.clock_times,
+        "axis": time_axis(instance, steps.times)._asdict(),
+        "depots": sorted(map(instance.place, depots_of(instance))),
+        "robots": [_robot(instance, result.plan, robot) for robot in range(len(steps.routes))],
+        "locations": [vars(location) | {"id": printable(location.id)} for location in instance.locations],
+        "requests": [_request(instance, request) for request in instance.requests],
+        "steps": steps.steps,
+        "robotColours": ROBOT_COLOURS,
+    }
+
+
+def _rendered(instance: Instance, result: Result, data: dict[str, Any], **more: object) -> str:
+    parameters = {
+        name: f"{value:,.10g}" for name, value in stated(instance.parameters).items() if value is not None
+    }
+    return _TEMPLATES.get_template("page.html").render(
+        name=printable(instance.name),
+        origin=printable(origin(result)),
+        result=result,
+        warnings=list(map(printable, result.warnings)),
+        last_step=len(data["steps"]) - 1,
+        has_map=has_map(instance),
+        risks=list(zip(RISK_COLOURS, risk_labels(instance), strict=True)),
+        parameters={"capacity": f"{instance.capacity:,.10g}", **parameters}
+        | {
+            name: time_text(instance, getattr(instance.parameters, name))
+            for name in ("start", "end")
+            if name in parameters
+        },
+        has_parcels=any(request.pickup for request in instance.requests),
+        has_events=has_events(result),
+        data=data,
+        **more,
+    )

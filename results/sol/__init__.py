@@ -1,0 +1,1 @@
+"""The solution files of the benchmark sets."""

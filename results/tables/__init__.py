@@ -1,0 +1,1 @@
+"""Plans and instances as CSV and xlsx."""

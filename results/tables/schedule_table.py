@@ -1,0 +1,92 @@
+"""A plan as rows for a spreadsheet: one for each stop, then one for each request that is on no route."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from wardroute.model.plans.activity import Activity, activity_at, activity_of
+from wardroute.model.plans.evaluate import evaluate, schedule
+from wardroute.model.plans.plan import robots_and_routes
+from wardroute.model.problem.features import features_of
+from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import stated
+from wardroute.model.result import Result
+from wardroute.results.captions import certificate, origin, unserved
+from wardroute.results.tables.spreadsheets import Rows, time_cell
+
+COLUMNS = (
+    *("robot", "stop", "event", "request", "location", "departure", "arrival", "finish"),
+    *("earliest", "latest", "release", "priority", "demand", "load_left"),
+    *("chance_on_time", "expected_lateness"),
+)
+_FURTHER_COLUMNS = {"robots": "robot_id", "parcels": "parcels_on_board"}
+_DECIMALS = 4
+
+
+def schedule_rows(instance: Instance, result: Result) -> Rows:
+    plan, records = result.plan, []
+    for robot, (robot_id, route) in enumerate(robots_and_routes(plan)):
+        visits, kind = schedule(instance, route, robot_id=robot_id), instance.robot_type(robot_id)
+        for position, (stop, visit) in enumerate(zip(route[1:], visits[1:], strict=True), 1):
+            record: dict[str, Any] = {"robot": robot, "robot_id": robot_id, "stop": position}
+            for name in ("departure", "arrival", "finish"):
+                record[name] = time_cell(instance, round(getattr(visit, name), _DECIMALS))
+            record["parcels_on_board"] = round(visit.parcel_load, _DECIMALS) + 0.0
+            risk = {"chance_on_time": visit.chance_on_time, "expected_lateness": visit.lateness}
+            if activity := activity_at(instance, stop):
+                record |= _request_cells(instance, activity) | {
+                    "event": "skipped" if stop.skipped else "pickup" if stop.pickup else "delivery"
+                }
+                risk["load_left"] = kind.capacity - visit.delivered
+            elif stop.out_at is not None:
+                record, risk = record | {"event": "out of service", "location": kind.depot}, {}
+                record |= {"arrival": None, "finish": None} if stop.done_at is None else {}
+            elif visit is visits[-1] or route[position + 1].out_at is not None:
+                record |= {"event": "return", "location": kind.depot, "latest": _limit(instance, kind.end)}
+                risk = risk if kind.end < math.inf else {}
+            else:
+                record, risk = record | {"event": "reload", "location": kind.depot}, {}
+            records.append(record | {name: round(value, _DECIMALS) for name, value in risk.items()})
+    for fate, names in unserved(result).items():
+        requests = map(instance.request, names)
+        records += [
+            _request_cells(instance, activity_of(instance, each)) | {"event": fate} for each in requests
+        ]
+    in_use = features_of(instance)
+    columns = [*COLUMNS, *(column for feature, column in _FURTHER_COLUMNS.items() if feature in in_use)]
+    return [columns, *([record.get(name) for name in columns] for record in records)]
+
+
+def _limit(instance: Instance, time: float) -> Any:
+    return time_cell(instance, time) if math.isfinite(time) else None
+
+
+def _request_cells(instance: Instance, activity: Activity) -> dict[str, Any]:
+    request = activity.request
+    return {
+        "request": request.id,
+        "location": activity.location,
+        "earliest": _limit(instance, activity.earliest),
+        "latest": _limit(instance, activity.latest),
+        "release": time_cell(instance, request.release) if instance.is_dynamic(request) else None,
+        "priority": request.priority,
+        "demand": request.demand,
+    }
+
+
+def summary_rows(instance: Instance, result: Result) -> Rows:
+    cost = evaluate(instance, result.plan)
+    return [
+        ("item", "value"),
+        ("instance", instance.name),
+        ("made by", origin(result)),
+        ("total cost", cost.total),
+        *((f"cost of {part}", money) for part, money in asdict(cost).items()),
+        *([("proof", sentence)] if (sentence := certificate(result)) else []),
+        ("robots", len(result.plan.routes)),
+        ("served", len(result.plan.served)),
+        *((fate, len(names)) for fate, names in unserved(result).items() if names or fate == "rejected"),
+        ("capacity", instance.capacity),
+        *stated(instance.parameters).items(),
+        *(("warning", warning) for warning in result.warnings),
+    ]

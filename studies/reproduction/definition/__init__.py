@@ -1,0 +1,1 @@
+"""What a study consists of, as its file states it."""

@@ -1,0 +1,1 @@
+"""What a study's runs say of the paper's claims."""
