@@ -4,8 +4,10 @@ from wardroute.instances.fetching import fetch
 from wardroute.instances.generate import generate
 from wardroute.instances.loading import load
 from wardroute.model.budget import Budget, Progress
-from wardroute.model.plans.evaluate import Cost, Visit, evaluate, schedule
-from wardroute.model.plans.plan import Plan, Stop
+from wardroute.model.plans.evaluate import Cost, evaluate, schedule
+from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.stop import Stop
+from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import Parameters
 from wardroute.model.problem.request import Location, Pickup, Request

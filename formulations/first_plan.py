@@ -5,15 +5,17 @@ from typing import NamedTuple
 
 from wardroute.model.plans.activity import activity_at
 from wardroute.model.plans.evaluate import loads_after
-from wardroute.model.plans.plan import Plan, stops_of
+from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.stop import DEPOT, Stop, stops_for
 from wardroute.model.problem.request import Request
-from wardroute.model.tasks.carriers import indispensable
+from wardroute.model.tasks.fleet_cover import indispensable
 from wardroute.model.tasks.robot_state import RobotState, route_with_tail
+from wardroute.model.tasks.situation import carrier_of
 from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer
 from wardroute.runtime.errors import InfeasibleError
 
-Tail = list[str | None]
+Tail = list[Stop]
 
 
 class _Route(NamedTuple):
@@ -28,15 +30,13 @@ class _Route(NamedTuple):
 
 def first_plan(task: Task, timer: Timer) -> Plan:
     """Cheapest insertion in order of deadline. Once time is up, only the ends of routes are tried."""
-    routes = [_Route(robot, robot.robot_id, list(robot.open_stops[:-1])) for robot in task.robots]
+    routes = [_Route(robot, robot.robot_id, list(robot.tail[:-1])) for robot in task.robots]
     shares = indispensable(task) if task.instance.robots else {}
     for name in task.spare_robots:
         routes.append(
-            _Route(
-                None, name, [each.id for each in shares.get(name, ()) for _ in range(1 + bool(each.pickup))]
-            )
+            _Route(None, name, [stop for request in shares.get(name, ()) for stop in stops_for(request)])
         )
-    rejected, placed = [], {name for route in routes for name in route.tail}
+    rejected, placed = [], {stop.request for route in routes for stop in route.tail}
     for request in sorted(
         (each for each in task.pending if each.id not in placed), key=lambda each: each.latest
     ):
@@ -59,28 +59,29 @@ def _options(
 ) -> Iterator[tuple[float, int, _Route]]:
     """The added cost, the index and the new route of each legal insertion."""
     may_add = task.max_robots is None or sum(route.is_in_use for route in routes) < task.max_robots
+    *pickup, delivery = stops_for(request)
     for index, route in enumerate(routes):
-        if (route.is_in_use or may_add) and task.ceilings(route.robot_id).admit(request):
+        if (route.is_in_use or may_add) and carrier_of(task, route.robot_id).may_serve(request):
             before, tail = _price(task, route) if route.is_in_use else 0.0, route.tail
             for first in range(len(tail) if timer.expired else 0, len(tail) + 1):
                 for last in range(first, len(tail) + 1 if request.pickup else first + 1):
-                    between = [*tail[first:last], request.id] if request.pickup else []
-                    longer = _with_reloads(task, route, [*tail[:first], request.id, *between, *tail[last:]])
+                    stops = [*tail[:first], *pickup, *tail[first:last], delivery, *tail[last:]]
+                    longer = _with_reloads(task, route, stops)
                     if longer is not None:
                         yield _price(task, longer) - before, index, longer
 
 
-def _with_reloads(task: Task, route: _Route, names: Tail) -> _Route | None:
+def _with_reloads(task: Task, route: _Route, stops: Tail) -> _Route | None:
     """None if the parcels do not fit."""
     tail: Tail = []
     ceilings = task.ceilings(route.robot_id)
     loads = (route.robot.anchor.delivered, route.robot.anchor.parcel_load) if route.robot else (0.0, 0.0)
-    for stop in stops_of(names):
+    for stop in stops:
         activity = activity_at(task.instance, stop)
         if loads_after(loads, activity)[0] > ceilings.stock:
-            tail.append(None)
+            tail.append(DEPOT)
             loads = loads_after(loads, None)
-        tail.append(stop.request)
+        tail.append(stop)
         loads = loads_after(loads, activity)
         if stop.pickup and loads[1] > ceilings.parcels:
             return None

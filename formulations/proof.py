@@ -18,7 +18,7 @@ from wardroute.model.budget import Budget, Progress
 from wardroute.model.plans.plan import Plan
 from wardroute.model.solver import Outcome, conclude, cost_tolerance
 from wardroute.model.tasks.anchor import anchors_of, sunk_cost
-from wardroute.model.tasks.carriers import least_fleet_prices
+from wardroute.model.tasks.fleet_cover import least_fleet_prices
 from wardroute.model.tasks.legality import is_legal
 from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer

@@ -14,13 +14,14 @@ import numpy as np
 from wardroute.model.fields import LARGEST_NUMBER
 from wardroute.model.plans.activity import Activity, activities_of
 from wardroute.model.plans.evaluate import schedule
-from wardroute.model.plans.plan import Plan, Route, Stop
+from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.stop import Route, Stop, stops_for
 from wardroute.model.problem.instance import Instance, Matrix, locations_in_use, robot_types
 from wardroute.model.problem.request import Location, Request
 from wardroute.model.problem.robot import RobotType
 from wardroute.model.solver import Outcome, cost_tolerance
 from wardroute.model.tasks.anchor import sunk_cost
-from wardroute.model.tasks.carriers import least_fleet_prices
+from wardroute.model.tasks.fleet_cover import least_fleet_prices
 from wardroute.model.tasks.robot_state import RobotState
 from wardroute.model.tasks.task import Task
 from wardroute.runtime.errors import InfeasibleError
@@ -42,7 +43,7 @@ class Relaxation:
             "any holds" if task.objective == "stochastic" and has_optional_parcels else task.objective
         )
         site = self._site(instance.parameters.rejection_cost / (2 if has_optional_parcels else 1))
-        pending = (_name(stop) for request in task.pending for stop in _stops_of(request))
+        pending = (_name(stop) for request in task.pending for stop in stops_for(request))
         self.relaxed = Task(
             instance=site,
             pending=tuple(map(site.request, pending)),
@@ -57,7 +58,7 @@ class Relaxation:
     def relaxed_plan(self, plan: Plan) -> Plan:
         rejected = map(self.task.instance.request, plan.rejected[len(self.task.rejected) :])
         routes = list(map(_renamed, plan.routes))
-        return Plan(routes, [_name(stop) for request in rejected for stop in _stops_of(request)])
+        return Plan(routes, [_name(stop) for request in rejected for stop in stops_for(request)])
 
     def fleet_bounds(self, proof: Outcome) -> dict[int, float]:
         """For each number of robots in the true task, from a proof for the relaxed one."""
@@ -127,7 +128,7 @@ class Relaxation:
             release = max(pickup.release, pickup.earliest) + pickup.service
         soonest = self._start if self._timing == "stochastic" else self._first_shift
         return Request(
-            _name(Stop(request.id, pickup=stop.is_pickup)),
+            _name(stop.stop),
             self._places[stop.location],
             demand=stop.stock,
             earliest=max(stop.earliest, -LARGEST_NUMBER),
@@ -164,10 +165,6 @@ def fleet_cases(task: Task, ceiling: float) -> list[tuple[int, Task]]:
         with suppress(InfeasibleError):
             cases.append((len(subset), replace(task, instance=replace(instance, robots=fleet))))
     return cases or [(0, task)]
-
-
-def _stops_of(request: Request) -> list[Stop]:
-    return [Stop(request.id, pickup=pickup) for pickup in ((True, False) if request.pickup else (False,))]
 
 
 def _name(stop: Stop) -> str:

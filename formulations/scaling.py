@@ -14,14 +14,15 @@ import numpy as np
 
 from wardroute.model.plans.activity import activities_of
 from wardroute.model.plans.evaluate import schedule, schedules
-from wardroute.model.plans.plan import Plan, Stop
+from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.stop import Stop
 from wardroute.model.plans.timing import NEGLIGIBLE_TAIL
 from wardroute.model.problem.instance import Instance, Matrix, locations_in_use, robot_types
 from wardroute.model.problem.parameters import Parameters
 from wardroute.model.problem.request import Location, Pickup, Request
 from wardroute.model.problem.robot import Robot
 from wardroute.model.tasks.anchor import sunk_cost
-from wardroute.model.tasks.task import Task
+from wardroute.model.tasks.task import Task, tails_of
 
 # Figures within these ranges are left alone. Any other is scaled to the middle one.
 SANE_STEP = (0.25, 8.0, 128.0)
@@ -253,4 +254,4 @@ def _with_moments_moved(stop: Stop, moments: Mapping[float, float]) -> Stop:
 
 
 def _carried_over(plan: Plan, source: Task, target: Task) -> Plan:
-    return target.plan(source.tails(plan), plan.rejected[len(source.rejected) :])
+    return target.plan(tails_of(source, plan), plan.rejected[len(source.rejected) :])

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from wardroute.model.plans.evaluate import Cost
-from wardroute.model.plans.plan import Plan, Route
+from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.stop import Route
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import Objective, Parameters
 from wardroute.model.solver import Status

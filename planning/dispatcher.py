@@ -15,9 +15,10 @@ from wardroute.model.budget import Budget
 from wardroute.model.fields import number, whole_number
 from wardroute.model.live import events
 from wardroute.model.live.day import Day, changed_routes
-from wardroute.model.plans.evaluate import Visit, evaluate
+from wardroute.model.plans.evaluate import evaluate
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.shorthand import spelt_out
+from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance, relabelled
 from wardroute.model.problem.request import Request
 from wardroute.model.result import LIVE_METHOD, Decision, Event, EventKind, Result

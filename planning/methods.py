@@ -16,7 +16,11 @@ if TYPE_CHECKING:
     from wardroute.model.problem.instance import Instance
     from wardroute.model.tasks.task import Task
 
-ALL_FEATURES = frozenset(FEATURES)
+# Each list is spelt out, so that a new feature is refused until someone adds it to a method.
+_SEARCH_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost"})
+_MILP_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost"})
+_CPSAT_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost"})
+_BRANCH_AND_PRICE_FEATURES = frozenset({"loading_time", "end", "lateness_cost"})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,7 +88,7 @@ class Method:
             raise InputError(f"{self.name} {refusal}; use the policy {able}")
 
     def _unsupported(self, instance: "Instance") -> str | None:
-        lacking = () if self.features >= ALL_FEATURES else features_of(instance) - self.features
+        lacking = () if self.features >= FEATURES.keys() else features_of(instance) - self.features
         names = [name for name in FEATURES if name in lacking]
         return self._lack_in_words(names) if names else None
 
@@ -131,7 +135,7 @@ METHODS = _by_name(
         summary="ruin and recreate under simulated annealing",
         source="heuristics.search.solver:search",
         stages=(1, 2),
-        features=ALL_FEATURES,
+        features=_SEARCH_FEATURES,
         takes_start=True,
         iterations="heuristics.search.solver:default_iterations",
         rough_seconds=lambda requests, iterations: 1.3e-5 * iterations,
@@ -151,7 +155,7 @@ METHODS = _by_name(
         source="formulations.branch_and_price.solve:solve_exact",
         exact=True,
         stages=(1, 2),
-        features=ALL_FEATURES - {"parcels", "robots"},
+        features=_BRANCH_AND_PRICE_FEATURES,
         rough_seconds=_exact_seconds,
     ),
     Method(
@@ -161,7 +165,7 @@ METHODS = _by_name(
         exact=True,
         objectives=("mean",),
         stages=(1, 2),
-        features=ALL_FEATURES,
+        features=_MILP_FEATURES,
         most_requests=150,
         most_parcels=30,
         most_to_prove=25,
@@ -185,7 +189,7 @@ METHODS = _by_name(
         exact=True,
         objectives=("mean",),
         stages=(1, 2),
-        features=ALL_FEATURES,
+        features=_CPSAT_FEATURES,
         most_requests=150,
         most_parcels=30,
         most_to_prove=25,
@@ -202,7 +206,7 @@ POLICIES = _by_name(
         summary="as replan, with prices that prepare for later requests",
         source="heuristics.policies.lookahead:lookahead",
         stages=(2,),
-        features=ALL_FEATURES,
+        features=_SEARCH_FEATURES,
         iterations="heuristics.policies.lookahead:ITERATIONS",
         forecasts=True,
         replans=True,
@@ -213,7 +217,7 @@ POLICIES = _by_name(
         summary="searches all open stops, for the least cost now",
         source="heuristics.policies.replan:replan",
         stages=(2,),
-        features=ALL_FEATURES,
+        features=_SEARCH_FEATURES,
         iterations="heuristics.policies.replan:ITERATIONS",
         replans=True,
         rough_seconds=lambda requests, iterations: 0.01,
@@ -247,7 +251,7 @@ POLICIES = _by_name(
         source="planning.proofs:milp_policy",
         objectives=("mean",),
         stages=(2,),
-        features=ALL_FEATURES,
+        features=_MILP_FEATURES,
         most_requests=METHODS["milp"].most_requests,
         most_parcels=METHODS["milp"].most_parcels,
         seconds=10.0,

@@ -10,10 +10,9 @@ from wardroute.model.budget import Budget
 from wardroute.model.plans.plan import Plan
 from wardroute.model.problem.instance import Instance
 from wardroute.model.solver import Outcome, conclude, restated
-from wardroute.model.tasks.changes import steering_cost
 from wardroute.model.tasks.legality import is_legal
 from wardroute.model.tasks.stages import free_hindsight_task
-from wardroute.model.tasks.task import Task
+from wardroute.model.tasks.task import Task, steering_cost, tails_of
 from wardroute.planning.methods import EXACT_METHODS, METHODS, POLICIES
 from wardroute.runtime.clock import Timer, loading
 from wardroute.runtime.errors import SolverError
@@ -65,7 +64,7 @@ def certified_plan(task: Task, outcome: Outcome, budget: Budget, *, searching: b
 def certified_day(instance: Instance, day: Plan, cost: float, budget: Budget) -> Outcome:
     """A bound on the stochastic cost of every day that any policy could make."""
     task = free_hindsight_task(instance, "any holds")
-    without_holds = task.plan(task.tails(day), day.rejected)
+    without_holds = task.plan(tails_of(task, day), day.rejected)
     proofs = _best_proofs(task, _for_a_bound(budget), without_holds, searching=True)
     return restated(task, day, cost, *proofs, idle_robots=True)
 

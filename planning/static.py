@@ -16,7 +16,7 @@ from wardroute.model.problem.parameters import Objective, checked_objective
 from wardroute.model.result import Result
 from wardroute.model.solver import Outcome, Solver, conclude
 from wardroute.model.tasks.stages import free_hindsight_task, static_task
-from wardroute.model.tasks.task import Task
+from wardroute.model.tasks.task import Task, tails_of
 from wardroute.planning.methods import METHODS, PULP_METHODS, Method, in_words, record_of
 from wardroute.planning.proofs import certified_plan, prove
 from wardroute.planning.provenance import finished, provenance_of
@@ -118,7 +118,7 @@ def _starting_plan(task: Task, method: Method, given: Plan | Result) -> Plan:
     given = spelt_out(task.instance, given)
     faults = [message for rule, message in check(task.instance, given).violations if rule != "hold"]
     try:
-        plan = task.plan(task.tails(given), given.rejected)
+        plan = task.plan(tails_of(task, given), given.rejected)
         task.verify(plan)
     except IllegalPlanError as error:
         faults.append(str(error))

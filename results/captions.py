@@ -6,8 +6,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 from wardroute.instances.tables.cells.times import clock_text
-from wardroute.model.plans.evaluate import Visit
 from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance, robot_types
 from wardroute.model.result import Event, Result, relative_gap
 from wardroute.results.escaping import printable

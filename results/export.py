@@ -9,8 +9,9 @@ from wardroute.instances.reading.documents import laid_out
 from wardroute.instances.reading.errors import located, note, quoted
 from wardroute.instances.reading.files import PathLike, refuse_overwriting
 from wardroute.model.plans.evaluate import evaluate
-from wardroute.model.plans.plan import Plan, facts_of
+from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.shorthand import spelt_out
+from wardroute.model.plans.stop import facts_of
 from wardroute.model.problem.instance import Instance
 from wardroute.model.result import Result, steps_of
 from wardroute.results.sol.writing import sol_text

@@ -16,8 +16,10 @@ from matplotlib.patches import Patch
 
 from wardroute.instances.reading.errors import warn
 from wardroute.model.plans.activity import Activity, activity_at, location_of
-from wardroute.model.plans.evaluate import Visit, evaluate, schedules
-from wardroute.model.plans.plan import Plan, Route, robots_and_routes
+from wardroute.model.plans.evaluate import evaluate, schedules
+from wardroute.model.plans.plan import Plan, robots_and_routes
+from wardroute.model.plans.stop import Route
+from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance
 from wardroute.results.captions import (
     RISK_COLOURS,

@@ -11,7 +11,7 @@ from wardroute.instances.reading.documents import Document, plain
 from wardroute.model.fields import LARGEST_NUMBER
 from wardroute.model.live.events import RobotName, robot_name
 from wardroute.model.plans.activity import location_of
-from wardroute.model.plans.plan import Stop
+from wardroute.model.plans.stop import Stop
 from wardroute.planning.dispatcher import day_of
 from wardroute.planning.live_day import LiveDay
 from wardroute.planning.provenance import version

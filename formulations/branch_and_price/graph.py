@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wardroute.model.plans import steps
+from wardroute.model.plans.legs import least_times, least_variances
 from wardroute.model.plans.steps import Time, arrive, depart, lateness_at_home, load_after, serve, travel
 from wardroute.model.problem.instance import Matrix
 from wardroute.model.tasks.anchor import sunk_cost
-from wardroute.model.tasks.network import Integers, Network, Records, anchor_hold, build_network, node_numbers
+from wardroute.model.tasks.network import Integers, NodeNumbers, Records, anchor_hold, build_network
 from wardroute.model.tasks.task import Task
 from wardroute.runtime.kernels import inline_kernel
 
@@ -64,8 +65,9 @@ def build_graph(task: Task) -> PricingGraph:
     nodes = np.concatenate([network.nodes, np.repeat(network.nodes[:1], len(task.robots))])
     nodes["place"][first_anchor:] = anchors["place"][:-1]
     places = np.ix_(nodes["place"], nodes["place"])
-    duration, variance = network.travel[places], _leg_variances(network, nodes["place"])
-    cost = network.travel_cost * network.travel[places]
+    duration = least_times(network.legs)[places]
+    variance = least_variances(network.legs, nodes["place"])
+    cost = network.travel_cost * network.legs.travel[places]
     home_duration, home_variance = duration[:, 0].copy(), variance[:, 0].copy()
     duration[1:, 0] += network.loading_time
     if forgets_variance := task.objective == "any holds":
@@ -98,12 +100,6 @@ def build_graph(task: Task) -> PricingGraph:
     )
 
 
-def _leg_variances(network: Network, places: Integers) -> Matrix:
-    if len(network.variances):
-        return network.variances[np.ix_(places, places)]
-    return network.uniform_variance * (places[:, None] != places)
-
-
 def through_depot(direct: Matrix) -> Matrix:
     return direct[:, :1] + direct[:1, :]
 
@@ -120,9 +116,11 @@ def _useful_reloads(nodes: Records, anchors: Records, *legs: Matrix) -> Flags:
 
 
 def _followers(task: Task, count: int) -> Integers:
-    follower, numbers = np.full(count, FREE), node_numbers(task)
+    follower, numbers = np.full(count, FREE), NodeNumbers(task)
     for anchor, robot in enumerate(task.robots if task.keep_order else (), count - len(task.robots)):
-        for before, after in pairwise([anchor, *(numbers[name] for name in robot.open_stops if name), 0]):
+        for before, after in pairwise(
+            [anchor, *numbers.of(stop for stop in robot.tail if stop.kind != "depot"), 0]
+        ):
             follower[before] = after
     return follower
 

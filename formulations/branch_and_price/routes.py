@@ -1,7 +1,7 @@
 """Robots' whole days in bulk: the columns of the master problem."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
@@ -22,8 +22,9 @@ from wardroute.formulations.branch_and_price.graph import (
     visit,
 )
 from wardroute.model.plans.plan import Plan
-from wardroute.model.tasks.network import node_names, node_numbers
-from wardroute.model.tasks.task import Task
+from wardroute.model.plans.stop import DEPOT, Stop
+from wardroute.model.tasks.network import NodeNumbers, node_stops
+from wardroute.model.tasks.task import Task, plan_rejecting_the_rest, tails_of
 from wardroute.runtime.kernels import kernel
 
 Stops = NDArray[np.int32]
@@ -84,8 +85,8 @@ class Routes:
 
 
 def routes_of(task: Task, graph: PricingGraph, plan: Plan) -> Routes:
-    numbers, anchors = node_numbers(task), range(graph.first_anchor, len(graph.nodes))
-    days = [[numbers[name] for name in tail] for tail in task.tails(plan)]
+    numbers, anchors = NodeNumbers(task), range(graph.first_anchor, len(graph.nodes))
+    days = [numbers.of(tail) for tail in tails_of(task, plan)]
     rows = [_signed(day if anchor is None else [anchor, *day]) for day, anchor in zip_longest(days, anchors)]
     stops = np.zeros((len(rows), max(map(len, rows), default=0) + 1), np.int32)
     for padded, row in zip(stops, rows, strict=True):
@@ -99,18 +100,18 @@ def _signed(day: Sequence[int]) -> list[int]:
 
 def plan_of(task: Task, routes: Routes) -> Plan:
     """A pending request that is on none of the routes is rejected."""
-    names = node_names(task)
-    tails = [
-        [
-            name
-            for stop in row
-            if 0 < abs(stop) < len(names)
-            for name in [None] * (stop < 0) + [names[abs(stop)]]
-        ]
-        for row in sorted(routes.stops.tolist(), key=lambda row: row[0] if row[0] >= len(names) else math.inf)
-    ]
-    served = {name for tail in tails for name in tail}
-    return task.plan(tails, [request.id for request in task.pending if request.id not in served])
+    stops = node_stops(task)
+    first_anchor = len(stops)
+
+    def tail_of(row: list[int]) -> Iterator[Stop]:
+        for signed_node in row:
+            if signed_node < 0:
+                yield DEPOT
+            if 0 < abs(signed_node) < first_anchor:
+                yield stops[abs(signed_node)]
+
+    paid_first = sorted(routes.stops.tolist(), key=lambda row: row[0] if row[0] >= first_anchor else math.inf)
+    return plan_rejecting_the_rest(task, [list(tail_of(row)) for row in paid_first])
 
 
 @kernel

@@ -7,15 +7,18 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr
 
-from wardroute.formulations.cpsat.order import keep_order_and_parcels
-from wardroute.formulations.cpsat.redundant import add_redundant_constraints
 from wardroute.formulations.cpsat.units import Units, down
 from wardroute.formulations.proof import Part
+from wardroute.model.plans.activity import time_at_depot
+from wardroute.model.plans.legs import least_times, legs_of
 from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.stop import DEPOT, Stop
 from wardroute.model.tasks.anchor import Anchor, anchors_of
-from wardroute.model.tasks.carriers import Ceilings
+from wardroute.model.tasks.carrier import Ceilings
+from wardroute.model.tasks.task import plan_rejecting_the_rest
 
-DEPOT = 0
+# The node that every circuit passes through.
+HUB = 0
 
 
 class Kind(NamedTuple):
@@ -39,11 +42,12 @@ class CircuitModel:
     def __init__(self, part: Part) -> None:
         self.part, self.task = part, part.task
         self.instance, self.parameters = part.task.instance, part.task.instance.parameters
+        self._legs = least_times(legs_of(self.instance))
         anchors = anchors_of(self.task)
         self.stops = dict(enumerate(self.task.activities, 1))
         self.starts = dict(enumerate(anchors, len(self.stops) + 1))
         if not self.instance.robots:
-            self.starts[DEPOT] = self.starts.pop(max(self.starts))
+            self.starts[HUB] = self.starts.pop(max(self.starts))
         self.kinds = list(dict.fromkeys(map(Kind.of, anchors)))
         self.model, self.units = CpModel(), Units(part, anchors)
         self.legs: dict[tuple[int, int], IntVar] = {}
@@ -59,14 +63,15 @@ class CircuitModel:
             self._add_way_home(origin)
             self._add_legs(origin)
         self._add_circuits()
-        keep_order_and_parcels(self)
-        add_redundant_constraints(self)
+
+    def minimise_cost(self) -> None:
+        """Once every constraint is in."""
         cost = LinearExpr.sum(self.costs)
-        self.model.add(cost <= math.ceil((part.ceiling - part.sunk) * self.units.per_money))
+        self.model.add(cost <= math.ceil((self.part.ceiling - self.part.sunk) * self.units.per_money))
         self.model.minimize(cost)
 
     def travel(self, origin: str, target: str) -> float:
-        return self.instance.travel.item(self.instance.place(origin), self.instance.place(target))
+        return self._legs.item(self.instance.place(origin), self.instance.place(target))
 
     def _location(self, node: int) -> str:
         return self.stops[node].location if node in self.stops else self.starts[node].location
@@ -126,7 +131,7 @@ class CircuitModel:
         if anchor is not None and anchor.robot is None:
             return
         ways = {kind: model.new_bool_var(f"home_{origin}") for kind in self._kinds_at(origin)}
-        self.legs[origin, DEPOT] = self._any_of(list(ways.values()), f"home_{origin}")
+        self.legs[origin, HUB] = self._any_of(list(ways.values()), f"home_{origin}")
         for kind, way in ways.items():
             leg, price = self.travel(here, kind.depot), self.parameters.lateness_cost
             cost = self.parameters.travel_cost * leg
@@ -186,7 +191,7 @@ class CircuitModel:
         model, units, stop, here = self.model, self.units, self.stops[target], self._location(origin)
         last_leg = self.travel(depot or here, stop.location)
         travel = last_leg + (self.travel(here, depot) if depot else 0.0)
-        takes = travel + (self.parameters.loading_time if depot else 0.0)
+        takes = travel + (time_at_depot(self.instance, DEPOT) if depot else 0.0)
         soonest = max(self.window[target][0], units.time(stop.release + last_leg))
         demand = least = units.load(stop.stock)
         if (previous := self.stops.get(origin)) is None:
@@ -233,20 +238,20 @@ class CircuitModel:
         self.new_robots = model.new_int_var(part.fewest, part.most, "new_robots")
         for node, anchor in self.starts.items():
             if anchor.robot is not None:
-                arcs.append((DEPOT, node, always))
-            elif node == DEPOT:
-                opened += [leg for (origin, _), leg in self.legs.items() if origin == DEPOT]
+                arcs.append((HUB, node, always))
+            elif node == HUB:
+                opened += [leg for (origin, _), leg in self.legs.items() if origin == HUB]
                 self.costs.append(self.units.money(anchor.type.cost) * self.new_robots)
             else:
                 opened.append(is_used := model.new_bool_var(f"used_{node}"))
-                arcs += [(DEPOT, node, is_used), (node, node, ~is_used)]
+                arcs += [(HUB, node, is_used), (node, node, ~is_used)]
                 self.costs.append(self.units.money(anchor.type.cost) * is_used)
                 if node - 1 in self.starts and self.starts[node - 1] == anchor:  # Alike, so taken in order.
                     model.add_implication(is_used, opened[-2])
         if not self.task.robots and not part.fewest:
             # A circuit of its own for one more node lets every request be rejected.
             idle = max(*self.stops, *self.starts) + 1
-            arcs += [(DEPOT, idle, always), (idle, DEPOT, always)]
+            arcs += [(HUB, idle, always), (idle, HUB, always)]
         model.add_multiple_circuit(arcs)
         model.add(self.new_robots == LinearExpr.sum(opened))
 
@@ -257,18 +262,13 @@ class CircuitModel:
         chosen = [pair for pair, leg in self.legs.items() if solver.value(leg)]
         following = dict(chosen)
 
-        def tail(origin: int, target: int) -> Iterator[str | None]:
-            while target != DEPOT:
+        def tail(origin: int, target: int) -> Iterator[Stop]:
+            while target != HUB:
                 if any(map(solver.value, self.reloads.get((origin, target), ()))):
-                    yield None
-                yield self.stops[target].request.id
+                    yield DEPOT
+                yield self.stops[target].stop
                 origin, target = target, following[target]
 
-        firsts = [(node, following.get(node, DEPOT)) for node in self.starts if node != DEPOT]
-        firsts += [pair for pair in chosen if pair[0] == DEPOT]
-        rejected = {
-            self.stops[node].request.id: None
-            for node, skipped in self.skipped.items()
-            if solver.value(skipped)
-        }
-        return self.task.plan([list(tail(*first)) for first in firsts], rejected)
+        firsts = [(node, following.get(node, HUB)) for node in self.starts if node != HUB]
+        firsts += [pair for pair in chosen if pair[0] == HUB]
+        return plan_rejecting_the_rest(self.task, [list(tail(*first)) for first in firsts])

@@ -1,15 +1,13 @@
 """Which robot serves a stop and when in its route: for a kept order, and for parcels."""
 
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from ortools.sat.python.cp_model import IntVar, LinearExprT
 
-if TYPE_CHECKING:
-    from wardroute.formulations.cpsat.circuits import CircuitModel
+from wardroute.formulations.cpsat.circuits import CircuitModel
 
 
-def keep_order_and_parcels(circuits: "CircuitModel") -> None:
+def keep_order_and_parcels(circuits: CircuitModel) -> None:
     task, model, stops = circuits.task, circuits.model, circuits.stops
     has_parcels = any(request.pickup for request in task.requests)
     if not task.keep_order and not has_parcels:
@@ -25,8 +23,7 @@ def keep_order_and_parcels(circuits: "CircuitModel") -> None:
     nodes = {(stop.request.id, stop.is_pickup): node for node, stop in stops.items()}
     for start, anchor in circuits.starts.items():
         if robot := anchor.robot:
-            open_stops = robot.route[robot.position + 1 :]
-            kept = [nodes[stop.request, stop.pickup] for stop in open_stops if stop.request is not None]
+            kept = [nodes[stop.request, stop.pickup] for stop in robot.tail if stop.request is not None]
             for node in kept:
                 if task.keep_order or stops[node].request.id in robot.on_board:
                     model.add(owner[node] == start)
@@ -48,7 +45,7 @@ def keep_order_and_parcels(circuits: "CircuitModel") -> None:
         _limit_parcels(circuits)
 
 
-def _limit_parcels(circuits: "CircuitModel") -> None:
+def _limit_parcels(circuits: CircuitModel) -> None:
     model, units = circuits.model, circuits.units
     most = max(units.parcels(kind.ceilings.parcels) for kind in circuits.kinds)
     loads: dict[int, IntVar] = {node: model.new_int_var(0, most, "") for node in circuits.stops}

@@ -2,17 +2,15 @@
 
 from collections.abc import Iterable
 from itertools import chain, permutations
-from typing import TYPE_CHECKING
 
 from ortools.sat.python.cp_model import LinearExpr
 
-if TYPE_CHECKING:
-    from wardroute.formulations.cpsat.circuits import CircuitModel
+from wardroute.formulations.cpsat.circuits import CircuitModel
 
 NEIGHBOURS = 10
 
 
-def add_redundant_constraints(circuits: "CircuitModel") -> None:
+def add_redundant_constraints(circuits: CircuitModel) -> None:
     trips = len(circuits.task.robots) + circuits.new_robots + sum(chain(*circuits.reloads.values()))
     circuits.model.add(trips >= _loads_for(circuits, circuits.stops))
     _share_robots(circuits)
@@ -20,7 +18,7 @@ def add_redundant_constraints(circuits: "CircuitModel") -> None:
     _supply_neighbourhoods(circuits)
 
 
-def _share_robots(circuits: "CircuitModel") -> None:
+def _share_robots(circuits: CircuitModel) -> None:
     """A stop keeps a robot busy until its next arrival, and there are only so many."""
     model, spells = circuits.model, []
     for node, stop in circuits.stops.items():
@@ -37,13 +35,13 @@ def _share_robots(circuits: "CircuitModel") -> None:
     model.add_cumulative(spells, [1] * len(spells), len(circuits.task.robots) + circuits.part.most)
 
 
-def _fit_work(circuits: "CircuitModel") -> None:
+def _fit_work(circuits: CircuitModel) -> None:
     """A robot's work ends by its last stop's deadline, or that stop is late."""
     at_hand = [circuits.due[node] * circuits.legs[node, 0] + circuits.late[node] for node in circuits.stops]
     circuits.model.add(LinearExpr.sum(circuits.work) <= LinearExpr.sum(at_hand))
 
 
-def _supply_neighbourhoods(circuits: "CircuitModel") -> None:
+def _supply_neighbourhoods(circuits: CircuitModel) -> None:
     """A stop's nearest neighbours lie on at least one trip for each load they need."""
     stops, groups = circuits.stops, set()
     for node, stop in stops.items():
@@ -57,6 +55,6 @@ def _supply_neighbourhoods(circuits: "CircuitModel") -> None:
         circuits.model.add(LinearExpr.sum(within) <= len(group) - max(1, _loads_for(circuits, group)))
 
 
-def _loads_for(circuits: "CircuitModel", nodes: Iterable[int]) -> int:
+def _loads_for(circuits: CircuitModel, nodes: Iterable[int]) -> int:
     required = (circuits.stops[node] for node in nodes if node not in circuits.skipped)
     return -(-sum(circuits.units.load(stop.stock) for stop in required) // max(1, circuits.limit))

@@ -7,6 +7,8 @@ from dataclasses import replace
 from ortools.sat.python import cp_model
 
 from wardroute.formulations.cpsat.circuits import CircuitModel
+from wardroute.formulations.cpsat.order import keep_order_and_parcels
+from wardroute.formulations.cpsat.redundant import add_redundant_constraints
 from wardroute.formulations.proof import Finding, Part, prove
 from wardroute.model.budget import Budget
 from wardroute.model.plans.plan import Plan
@@ -24,6 +26,9 @@ def solve_cpsat(task: Task, budget: Budget, warm_start: Plan | None = None) -> O
 
 def _solve_part(part: Part, budget: Budget) -> Finding:
     model = CircuitModel(part)
+    keep_order_and_parcels(model)
+    add_redundant_constraints(model)
+    model.minimise_cost()
     part.check_time()
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = budget.workers

@@ -6,6 +6,7 @@ Where robots differ, the graph has a layer of arcs for each kind of them, and a 
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain, pairwise
 from typing import NamedTuple
 
@@ -13,9 +14,11 @@ import numpy as np
 from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import squareform
 
+from wardroute.model.plans.legs import least_times, paid_travel
 from wardroute.model.plans.plan import Plan
-from wardroute.model.tasks.network import ANY_ROBOT, StopNumbers, build_network, node_names
-from wardroute.model.tasks.task import Task
+from wardroute.model.plans.stop import DEPOT, Stop
+from wardroute.model.tasks.network import ANY_ROBOT, NodeNumbers, build_network, node_stops
+from wardroute.model.tasks.task import Task, plan_rejecting_the_rest
 
 END = 0
 
@@ -96,9 +99,9 @@ class ArcGraph:
         self.leader = {after: before for before, after in self.follower.items()}
 
     def _kept_pairs(self) -> Iterator[tuple[int, int]]:
-        numbers = StopNumbers(self.task)
+        numbers = NodeNumbers(self.task)
         for start, robot in zip(self.paid, self.task.robots, strict=True):
-            yield from pairwise([start, *filter(None, numbers.of_tail(robot.open_stops))])
+            yield from pairwise([start, *numbers.of(stop for stop in robot.tail if stop.kind != "depot")])
 
     def is_pending(self, node: int) -> bool:
         return node in self._pending
@@ -129,22 +132,25 @@ class ArcGraph:
             hold = anchor["hold" if next_node == anchor["planned_next"] else "hold_if_changed"]
             return float(max(anchor["mean"], hold)) - self.start
 
-        home = network.travel.item(place, depot)
+        time_of, paid_for = least_times(network.legs).item, partial(paid_travel, network.legs)
+        home = time_of(place, depot)
         if origin not in self.new and self._may_follow(origin, END):
             back = ready(END) + home if may_reload else float(anchor["mean"]) - loading - self.start
-            yield Arc(origin, END, layer, False, home, service + home, back)
+            yield Arc(origin, END, layer, False, paid_for(place, depot), service + home, back)
         for target in self.requests:
             if target == origin or not self._may_serve(layer, target) or not self._may_follow(origin, target):
                 continue
             opens, release = self.earliest[target], self.release[target]
-            leg, out = (network.travel.item(source, self.place[target]) for source in (place, depot))
+            destination = self.place[target]
+            leg, out = time_of(place, destination), time_of(depot, destination)
             soonest = max(opens, max(ready(target), release) + leg)
             if load + self.demand[target] <= ceiling:
-                yield Arc(origin, target, layer, False, leg, service + leg, soonest)
+                yield Arc(origin, target, layer, False, paid_for(place, destination), service + leg, soonest)
             # A detour can be the quicker way: without the triangle inequality, or while awaiting a release.
             reloaded = max(opens, max(ready(END) + home + loading, release) + out)
             if may_reload and (self.load_matters or home + out < leg or reloaded < soonest):
-                yield Arc(origin, target, layer, True, home + out, service + home + loading + out, reloaded)
+                paid = paid_for(place, depot) + paid_for(depot, destination)
+                yield Arc(origin, target, layer, True, paid, service + home + loading + out, reloaded)
 
     def _may_serve(self, layer: int, node: int) -> bool:
         kind, source = self.layers[layer], self.sources.get(node, 0)
@@ -176,7 +182,7 @@ class ArcGraph:
         if len(nodes) < 3:
             return []
         places = [self.place[node] for node in nodes]
-        travel = self.network.travel[np.ix_(places, places)]
+        travel = self.network.legs.travel[np.ix_(places, places)]
         groups = [frozenset([node]) for node in nodes]
         for one, other, *_ in linkage(squareform(travel + travel.T), "average"):
             groups.append(groups[int(one)] | groups[int(other)])
@@ -184,30 +190,27 @@ class ArcGraph:
 
     def plan(self, chosen: Iterable[Arc]) -> Plan:
         """The routes that the arcs trace. A request that is on none of them is rejected."""
-        names, leaving = node_names(self.task), grouped(chosen, "origin")
+        stops, leaving = node_stops(self.task), grouped(chosen, "origin")
 
-        def tail(arcs: list[Arc]) -> Iterator[str | None]:
+        def tail(arcs: list[Arc]) -> Iterator[Stop]:
             while arcs and (arc := arcs[0]).target != END:
                 if arc.reloads:
-                    yield None
-                yield names[arc.target]
+                    yield DEPOT
+                yield stops[arc.target]
                 arcs = leaving.pop(arc.target, [])
 
         tails = [list(tail(leaving[start])) for start in self.paid]
         new = {start: [list(tail([arc])) for arc in leaving[start]] for start in self.new}
         if self.task.instance.robots:
             by_spare = {
-                spare: stops
+                spare: its_tail
                 for start in new
-                for spare, stops in zip(self.new[start], new[start], strict=False)
+                for spare, its_tail in zip(self.new[start], new[start], strict=False)
             }
             tails += [by_spare.get(spare, []) for spare in range(len(self.task.spare_robots))]
         else:
             tails += chain(*new.values())
-        served = {name for stops in tails for name in stops}
-        return self.task.plan(
-            tails, [request.id for request in self.task.pending if request.id not in served]
-        )
+        return plan_rejecting_the_rest(self.task, tails)
 
 
 def grouped(arcs: Iterable[Arc], end: str) -> defaultdict[int, list[Arc]]:

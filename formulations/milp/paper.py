@@ -12,7 +12,8 @@ from pulp import LpAffineExpression, LpProblem, LpVariable, lpSum
 
 from wardroute.formulations.proof import Part
 from wardroute.model.plans.plan import Plan
-from wardroute.model.tasks.network import build_network, node_names
+from wardroute.model.plans.stop import DEPOT, Stop
+from wardroute.model.tasks.network import build_network, node_stops
 from wardroute.runtime.errors import InputError
 
 MOST_ARCS = 60_000
@@ -27,7 +28,7 @@ class PaperModel:
         self.q, self.S = nodes["load_change"].tolist(), nodes["service"].tolist()
         self.e = np.maximum(nodes["earliest"] - self.start, 0.0).tolist()
         self.h = (nodes["latest"] - self.start).tolist()
-        self.T = network.travel[np.ix_(nodes["place"], nodes["place"])]
+        self.T = network.legs.travel[np.ix_(nodes["place"], nodes["place"])]
         self.end = len(nodes) - 1
         self.R = range(1, self.end)
         self.arcs = [(i, j) for i in (0, *self.R) for j in (*self.R, self.end) if i != j and j - i < self.end]
@@ -127,12 +128,12 @@ class PaperModel:
                 problem += rank[j] >= rank[i] + 1 - n * (1 - x), f"repair_no_free_cycle_{k}_{p}_{i}_{j}"
 
     def plan(self) -> Plan:
-        names = node_names(self.part.task)
+        stops = node_stops(self.part.task)
         following = {(k, p, i): j for (k, p, i, j), x in self.x.items() if x.value() > 0.5}
-        tails: list[list[str | None]] = [[] for _ in self.L]
+        tails: list[list[Stop]] = [[] for _ in self.L]
         for k, p in self.trips:
             node = 0
             while (node := following.pop((k, p, node), self.end)) != self.end:
-                tails[k].append(names[node])
-            tails[k].append(None)
+                tails[k].append(stops[node])
+            tails[k].append(DEPOT)
         return self.part.task.plan(tails)

@@ -5,20 +5,17 @@ That puts both stops on one route and in their order, and says what is on board 
 
 import math
 from collections import defaultdict
-from typing import TYPE_CHECKING
 
 from pulp import LpAffineExpression, LpVariable
 
+from wardroute.formulations.milp.arc_model import ArcModel
 from wardroute.formulations.milp.arcs import END, Arc
 from wardroute.formulations.milp.cliques import Times, times_of
-
-if TYPE_CHECKING:
-    from wardroute.formulations.milp.two_index import TwoIndexModel
 
 Leg = tuple[int, int]
 
 
-def carry_parcels(model: "TwoIndexModel") -> None:
+def carry_parcels(model: ArcModel) -> None:
     graph, times = model.graph, times_of(model.graph, model.arcs)
     legs: defaultdict[Leg, list[Arc]] = defaultdict(list)
     for arc in model.arcs:
@@ -40,7 +37,7 @@ def carry_parcels(model: "TwoIndexModel") -> None:
 
 
 def _flow(
-    model: "TwoIndexModel", legs: dict[Leg, list[Arc]], times: Times, source: int, delivery: int
+    model: ArcModel, legs: dict[Leg, list[Arc]], times: Times, source: int, delivery: int
 ) -> dict[Leg, LpVariable]:
     flows = {}
     balance: defaultdict[int, LpAffineExpression] = defaultdict(LpAffineExpression)

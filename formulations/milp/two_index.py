@@ -7,30 +7,24 @@ each within its own range, which gives a far tighter relaxation than the one con
 import math
 from itertools import combinations
 
-from pulp import LpAffineExpression, LpProblem, LpVariable, lpSum
+from pulp import LpVariable, lpSum
 
-from wardroute.formulations.milp.arcs import END, Arc, ArcGraph, grouped
+from wardroute.formulations.milp.arc_model import ArcModel
+from wardroute.formulations.milp.arcs import END, Arc, ArcGraph
 from wardroute.formulations.milp.cliques import Clique
 from wardroute.formulations.milp.parcels import carry_parcels
 from wardroute.formulations.milp.pruning import prune
 from wardroute.formulations.proof import Part
-from wardroute.model.plans.plan import Plan
 
 # A cycle of arcs that are quicker than this share of the day could hide in the solver's tolerances.
 INSTANT = 1e-4
-# Rounding leaves coefficients this small where 0 is meant, and CBC then cuts off legal plans.
-NOISE = 5e-9
 
 
-class TwoIndexModel:
+class TwoIndexModel(ArcModel):
     def __init__(self, part: Part) -> None:
-        self.part, self.graph = part, ArcGraph(part.task)
-        self.problem = LpProblem("wardroute")
-        self.arcs, cliques = prune(self.graph, part)
-        self.entering, self.leaving = grouped(self.arcs, "target"), grouped(self.arcs, "origin")
-        self.used = {arc: self.problem.add_variable(self._name("x", arc), cat="Binary") for arc in self.arcs}
-        self.costs = LpAffineExpression({self.problem.add_variable("sunk", 1, 1): part.sunk})
-        self.delay: dict[Arc, LpAffineExpression] = {}
+        graph = ArcGraph(part.task)
+        arcs, cliques = prune(graph, part)
+        super().__init__(part, graph, arcs)
         self._route()
         self._limit_fleet()
         self._carry_time(cliques)
@@ -43,42 +37,6 @@ class TwoIndexModel:
         self._forbid_cycles()
         self._enter_clusters()
         self.problem.setObjective(self.costs)
-
-    def plan(self) -> Plan:
-        return self.graph.plan(arc for arc, used in self.used.items() if used.value() > 0.5)
-
-    def _name(self, kind: str, arc: Arc) -> str:
-        layer = f"_layer{arc.layer}" if len(self.graph.layers) > 1 else ""
-        return f"{kind}_{self.label(arc.origin)}_{'0_' * arc.reloads}{arc.target}{layer}"
-
-    def label(self, node: int) -> str:
-        if node in self.graph.new:
-            return f"new{-1 - node}" if len(self.graph.new) > 1 else "new"
-        return f"robot{-1 - node}" if node < 0 else str(node)
-
-    def arrival(self, node: int, zero: float) -> LpAffineExpression:
-        """Its time from `zero`, which keeps the numbers small; or 0 if it is rejected."""
-        entering = self.entering[node]
-        return lpSum(self.delay[arc] for arc in entering) + self.weigh(
-            {arc: arc.soonest - zero for arc in entering}
-        )
-
-    def count(self, arcs: list[Arc]) -> LpAffineExpression:
-        return self.weigh(dict.fromkeys(arcs, 1.0))
-
-    def weigh(self, weights: dict[Arc, float]) -> LpAffineExpression:
-        return LpAffineExpression({self.used[arc]: by for arc, by in weights.items() if abs(by) > NOISE})
-
-    def _flow(self, kind: str, arc: Arc, least: float, most: float) -> LpAffineExpression:
-        """A quantity from `least` to `most` if the arc is used, and 0 if not."""
-        flow = self.weigh({arc: least})
-        if most - least > NOISE:
-            self.part.check_time()
-            name, width = self._name(kind, arc), most - least
-            more = self.problem.add_variable(name, 0, width)
-            self.problem += LpAffineExpression({more: 1, self.used[arc]: -width}) <= 0, f"range_of_{name}"
-            flow.addterm(more, 1)
-        return flow
 
     def _route(self) -> None:
         graph, rejected = self.graph, {}

@@ -20,16 +20,16 @@ from wardroute.heuristics.paper.tabu import tabu
 from wardroute.heuristics.paper.walk import STORED_WALK, TIE
 from wardroute.model.budget import Budget
 from wardroute.model.plans.plan import Plan
-from wardroute.model.tasks.changes import steering_cost
-from wardroute.model.tasks.network import Integers, build_network, node_names
-from wardroute.model.tasks.task import Task
+from wardroute.model.plans.stop import Stop, stops_for
+from wardroute.model.tasks.network import Integers, build_network, node_stops
+from wardroute.model.tasks.task import Task, steering_cost
 from wardroute.runtime.errors import InputError
 
 
 def eiadr(task: Task, budget: Budget) -> Plan:
     """Algorithm 2: insert the one pending request, or reject it."""
     (request,) = task.pending
-    tails = [robot.open_stops for robot in task.robots]
+    tails = [robot.tail for robot in task.robots]
     if request.demand > task.load_ceiling:
         return task.plan(tails, [request.id])
     network = build_network(task)
@@ -48,7 +48,7 @@ def eiadr(task: Task, budget: Budget) -> Plan:
         if cost == math.inf:
             position, cost = cheapest(rules := Rules(SPLIT, reload=True, property_one=True))
             if price_alone(network, node) < cost - TIE:
-                return task.plan([*tails, [request.id]])
+                return task.plan([*tails, stops_for(request)])
     else:  # Lines 11 to 17. Rule 2 ranks the positions without Repair 1.
         position, cost = cheapest(Rules(TOLERATE, reload=False, property_one=True))
         if cost == math.inf:
@@ -62,22 +62,22 @@ def eiadr(task: Task, budget: Budget) -> Plan:
         return task.plan(tails, [request.id])
     plan = _rewritten(task, sequence, position, tokens[: price.length])
     if task.change_cost and task.moved(plan):  # Only a split moves requests, and it adds a robot.
-        return min(plan, task.plan([*tails, [request.id]]), key=partial(steering_cost, task))
+        return min(plan, task.plan([*tails, stops_for(request)]), key=partial(steering_cost, task))
     return plan
 
 
 def _rewritten(task: Task, sequence: Integers, position: int, rest: Integers) -> Plan:
     """The plan in which `rest` follows `position`. A robot token in it starts a new robot."""
-    names = node_names(task)
+    stops = node_stops(task)
     begin = int(np.flatnonzero(sequence[: position + 1] < 0)[-1])
-    pieces: list[list[str | None]] = [[]]
+    pieces: list[list[Stop]] = [[]]
     for token in [*sequence[begin + 1 : position + 1].tolist(), *rest.tolist()]:
         if token < 0:
             pieces.append([])
         else:
-            pieces[-1].append(names[token])
+            pieces[-1].append(stops[token])
     changed = -1 - sequence[begin]
-    tails = [pieces[0] if index == changed else robot.open_stops for index, robot in enumerate(task.robots)]
+    tails = [pieces[0] if index == changed else robot.tail for index, robot in enumerate(task.robots)]
     return task.plan([*tails, *pieces[1:]])
 
 

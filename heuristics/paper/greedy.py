@@ -16,6 +16,7 @@ from wardroute.heuristics.paper.walk import (
 )
 from wardroute.model.budget import Budget
 from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.stop import DEPOT, Stop, stops_for
 from wardroute.model.tasks.network import Network, Records, build_network
 from wardroute.model.tasks.task import Task
 from wardroute.runtime.kernels import kernel
@@ -28,12 +29,12 @@ def greedy(task: Task, budget: Budget) -> Plan:
 
 def greedy_on(task: Task, network: Network) -> Plan:
     route_ends = np.zeros(network.max_robots, dtype=STORED_WALK)
-    tails: list[list[str | None]] = []
+    tails: list[list[Stop]] = []
     for node, request in sorted(enumerate(task.requests, 1), key=lambda pair: pair[1].earliest):  # Step 1
         robot, reloads = _append(network, route_ends, len(tails), node)
         if robot == len(tails):
             tails.append([])
-        tails[robot] += [None, request.id] if reloads else [request.id]
+        tails[robot] += [DEPOT, *stops_for(request)] if reloads else stops_for(request)
     return task.plan(tails)
 
 

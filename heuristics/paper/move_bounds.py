@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from wardroute.heuristics.paper.operators import BACKWARD, FORWARD, REVERSE, SWAP
+from wardroute.heuristics.paper.repair import least_leg
 from wardroute.model.tasks.network import Integers, Network, Records
 from wardroute.runtime.kernels import inline_kernel, inner_kernel
 
@@ -34,12 +35,6 @@ NEIGHBOURS = np.dtype(
     ],
     align=True,
 )
-
-
-@inline_kernel
-def least_leg(network: Network, origin: int, destination: int) -> float:
-    travel, depot = network.travel, network.nodes[0].place
-    return min(travel[origin, destination], travel[origin, depot] + travel[depot, destination])
 
 
 @inline_kernel

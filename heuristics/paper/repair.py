@@ -12,6 +12,7 @@ from wardroute.heuristics.paper.walk import (
     overloaded,
     step,
 )
+from wardroute.model.plans.legs import least_time
 from wardroute.model.plans.steps import load_after
 from wardroute.model.tasks.network import Integers, Network
 from wardroute.runtime.kernels import inline_kernel, inner_kernel, kernel
@@ -29,18 +30,26 @@ def needless_reload(network: Network, sequence: Integers, position: int, load: f
 
 
 @inline_kernel
+def least_leg(network: Network, origin: int, destination: int) -> float:
+    """`repair` reaches each request directly, or by way of the depot."""
+    legs, depot = network.legs, network.nodes[0].place
+    by_depot = least_time(legs, origin, depot) + least_time(legs, depot, destination)
+    return min(least_time(legs, origin, destination), by_depot)
+
+
+@inline_kernel
 def least_travel_cost(network: Network, sequence: Integers, first: int, end: int, place: int) -> float:
-    """A bound on what `repair` adds from `place`: it reaches each request directly or by way of the depot."""
-    travel, depot, total = network.travel, network.nodes[0].place, 0.0
+    """A bound on what `repair` adds from `place`."""
+    depot, total = network.nodes[0].place, 0.0
     for position in range(first, end):
         token = sequence[position]
         if token > 0:
             origin, place = place, network.nodes[token].place
-            total += min(travel[origin, place], travel[origin, depot] + travel[depot, place])
+            total += least_leg(network, origin, place)
         elif token < 0:
-            total += travel[place, depot]
+            total += least_time(network.legs, place, depot)
             place = network.anchors[-1 - token].place
-    return network.travel_cost * (total + travel[place, depot])
+    return network.travel_cost * (total + least_time(network.legs, place, depot))
 
 
 @inline_kernel

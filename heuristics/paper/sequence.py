@@ -10,27 +10,28 @@ import numpy as np
 
 from wardroute.heuristics.paper.walk import cost_at_depot, from_anchor, new_robot, remember, step
 from wardroute.model.plans.plan import Plan
-from wardroute.model.tasks.network import Integers, Network, Records, node_names, node_numbers
+from wardroute.model.plans.stop import Stop
+from wardroute.model.tasks.network import Integers, Network, NodeNumbers, Records, node_stops
 from wardroute.model.tasks.task import Task
 from wardroute.runtime.kernels import inline_kernel, kernel
 
 
-def to_sequence(task: Task, tails: Iterable[Sequence[str | None]]) -> Integers:
-    numbers, new = node_numbers(task), len(task.robots)
+def to_sequence(task: Task, tails: Iterable[Sequence[Stop]]) -> Integers:
+    numbers, new = NodeNumbers(task), len(task.robots)
     tokens = []
     for robot, tail in enumerate(tails):
         tokens.append(-1 - min(robot, new))
-        tokens.extend(map(numbers.__getitem__, tail))
+        tokens.extend(numbers.of(tail))
     return np.array([*tokens, -1 - new], dtype=np.int64)
 
 
 def to_plan(task: Task, sequence: Integers, rejected: Iterable[str] = ()) -> Plan:
-    names = node_names(task)
-    tails: list[list[str | None]] = [[] for _ in task.robots]
-    tail: list[str | None] = []
+    stops = node_stops(task)
+    tails: list[list[Stop]] = [[] for _ in task.robots]
+    tail: list[Stop] = []
     for token in sequence.tolist():
         if token >= 0:
-            tail.append(names[token])
+            tail.append(stops[token])
         elif -1 - token < len(task.robots):
             tail = tails[-1 - token]
         else:

@@ -23,7 +23,7 @@ from wardroute.heuristics.paper.walk import TIE
 from wardroute.model.budget import Budget, Progress
 from wardroute.model.plans.plan import Plan
 from wardroute.model.tasks.network import Integers, Network, build_network
-from wardroute.model.tasks.task import Task
+from wardroute.model.tasks.task import Task, tails_of
 from wardroute.runtime.clock import Timer
 
 ITERATIONS = 500
@@ -58,7 +58,7 @@ def tabu(
     weights = [1.0] * len(OPERATORS)
     tabu_until = np.zeros((len(OPERATORS), len(network.nodes), len(network.nodes)), dtype=np.int32)
     clocks = [0] * len(OPERATORS)
-    best = make_current(network, to_sequence(task, task.tails(start)))
+    best = make_current(network, to_sequence(task, tails_of(task, start)))
     current = after_move(network, best, NO_MOVE)
     if np.count_nonzero(current.sequence > 0) < 2:
         return start

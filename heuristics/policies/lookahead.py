@@ -58,7 +58,7 @@ def lookahead(task: Task, budget: Budget) -> Plan:
 
 def _usual_change_cost(problem: Problem) -> float:
     network = problem.network
-    leg = network.travel_cost * float(network.travel[network.nodes["place"][0]].mean())
+    leg = network.travel_cost * float(network.legs.travel[network.nodes["place"][0]].mean())
     return CHANGE_SHARE_OF_ROBOT * network.robot_cost or CHANGE_SHARE_OF_LEG * leg
 
 

@@ -6,7 +6,9 @@ import numpy as np
 
 from wardroute.model.plans.activity import activity_of
 from wardroute.model.problem.request import Request
+from wardroute.model.tasks.carrier import any_may_serve
 from wardroute.model.tasks.network import NODE, Records, activity_nodes
+from wardroute.model.tasks.situation import carrier_of
 from wardroute.model.tasks.task import Task
 
 
@@ -21,9 +23,10 @@ class RequestRows:
         """As they were before they were answered, without those that no robot can carry."""
         task, instance = self._task, self._task.instance
         fleet = {
-            task.ceilings(name) for name in (*(robot.robot_id for robot in task.robots), *task.spare_robots)
+            carrier_of(task, name)
+            for name in (*(robot.robot_id for robot in task.robots), *task.spare_robots)
         }
-        requests = [request for request in requests if any(robot.admit(request) for robot in fleet)]
+        requests = [request for request in requests if any_may_serve(fleet, request)]
         rows = activity_nodes(task, [activity_of(instance, request) for request in requests])
         rows["optional"] = list(map(instance.is_optional, requests))
         parcels = [index for index, request in enumerate(requests) if request.pickup]

@@ -9,6 +9,7 @@ import numpy as np
 
 from wardroute.heuristics.search.absences import reduce_absences
 from wardroute.heuristics.search.annealing import anneal, begin
+from wardroute.heuristics.search.cooling import cooling_for
 from wardroute.heuristics.search.problem import Problem
 from wardroute.heuristics.search.solution.route_pool import ROWS, RoutePool
 from wardroute.heuristics.search.solution.state import State, empty_state
@@ -19,8 +20,7 @@ from wardroute.runtime.clock import Timer
 # The clock is read after this many iterations at most, and more often when a limit is near.
 LONGEST_STRIDE = 512
 SHORTEST_STRIDE = 4
-# Temperatures, as multiples of the cost per request, which is read for this many iterations a request.
-HOT, HOT_FOR_LATENESS, COLD = 1.8, 1.6, 0.2
+# The temperatures follow the plan's cost for this many iterations a request, and are then fixed.
 SETTLING_ITERATIONS = 5
 # In stops. A larger plan ends colder.
 SMALL_PLAN = 125
@@ -157,48 +157,40 @@ class Annealer:
         return found
 
     def _cool(self, state: State, iterations: float, timer: Timer, share: float, heat: float) -> None:
+        """Anneal in strides, between which the clock is read and the temperature set."""
         done, stride = 0, SHORTEST_STRIDE
-        hot = cold = weight = 0.0
+        cooling = cooling_for(self.network, state, heat, self.smallness)
         while done < iterations and not timer.expired:
-            if done < SETTLING_ITERATIONS * len(self.network.nodes) or not hot:
-                hot, cold, weight = self._temperatures(state, heat)
-            fraction = max(done / iterations, timer.elapsed / timer.limit)
+            if 0 < done < SETTLING_ITERATIONS * len(self.network.nodes):
+                cooling = cooling_for(self.network, state, heat, self.smallness)
+            progress = max(done / iterations, timer.elapsed / timer.limit)
             steps = int(min(stride, iterations - done))
-            price = self.network.travel_cost
-            surcharge = price * (weight ** (1 - fraction) - 1)
-            network = self.network._replace(travel_cost=price + surcharge)
-            cooling = cold / hot
-            anneal(network, state, steps, hot * cooling**fraction, cooling ** (1 / iterations), surcharge)
+            surcharge = self.network.travel_cost * (cooling.travel_weight_at(progress) - 1)
+            network = self.network._replace(travel_cost=self.network.travel_cost + surcharge)
+            anneal(
+                network, state, steps, cooling.temperature_at(progress), cooling.factor(iterations), surcharge
+            )
             done += steps
-            affordable = done * min(timer.remaining, timer.limit / 8) / timer.elapsed / 2
-            stride = int(max(SHORTEST_STRIDE, min(4 * stride, LONGEST_STRIDE, affordable)))
+            stride = _next_stride(stride, done, timer)
             if state is self._states[0]:
                 self.done += steps
-                cost = min(float(state.tally["best_total"][0]), self.best.total if self.best else math.inf)
-                self.budget.report(Progress("search", self.spent - share * (1 - fraction), cost))
+                self._report(state, self.spent - share * (1 - progress))
 
-    def _temperatures(self, state: State, heat: float) -> tuple[float, float, float]:
-        """The first and last temperature, and the first weight on travel, in no assumed unit.
+    def _report(self, state: State, spent: float) -> None:
+        cost = float(state.tally["best_total"][0])
+        self.budget.report(Progress("search", spent, min(cost, self.best.total) if self.best else cost))
 
-        A fleet is squeezed until lateness rivals a robot's price, which then sets the barriers' height.
-        At that heat travel would guide nothing, so it is weighted up, by less as the run cools.
-        Not so while robots are charged for, since that would tilt the choice to buy one.
-        """
-        tally, requests = state.tally[0], len(self.network.nodes) - 1
-        robots = state.fleet_prices[tally["best_robots"]] + tally["best_premiums"]
-        running = (tally["best_total"] - robots) / requests
-        lateness = tally["best_lateness"] / requests
-        hot = HOT * running + HOT_FOR_LATENESS * math.sqrt(self.network.robot_cost * max(lateness, 0.0))
-        cold = max(heat * COLD * self.smallness * running, 1e-9)
-        travel = self.network.travel_cost * tally["best_travel"] / requests
-        weight = max(1.0, hot / (HOT * travel)) if travel and not tally["charged"] else 1.0
-        return max(heat * hot, cold), cold, float(weight)
+
+def _next_stride(stride: int, done: int, timer: Timer) -> int:
+    """It grows, but at the pace so far takes at most half of the time left, or a sixteenth of the run."""
+    affordable = done * min(timer.remaining, timer.limit / 8) / timer.elapsed / 2
+    return int(max(SHORTEST_STRIDE, min(4 * stride, LONGEST_STRIDE, affordable)))
 
 
 def _with_absences_allowed(network: Network) -> Network:
     nodes = network.nodes.copy()
     nodes["optional"][1:] = True
-    any_detour = 8 * network.travel_cost * network.travel.max() + network.anchors["price"].max()
+    any_detour = 8 * network.travel_cost * network.legs.travel.max() + network.anchors["price"].max()
     price = float(any_detour) or 1e-9 * network.lateness_cost
     return network._replace(nodes=nodes, rejection_cost=price)
 

@@ -15,9 +15,9 @@ RESTART_ITERATIONS, MOST_RESTARTS = 4, 8
 
 def has_hard_windows(network: Network) -> bool:
     """Whether times are certain, every request must be served, and a sliver of lateness outweighs a robot."""
-    nodes = network.nodes
-    is_certain = not (network.uniform_variance or network.variances.any() or nodes["service_variance"].any())
-    leg = float(network.travel[nodes["place"][0], nodes["place"]].mean())
+    nodes, legs = network.nodes, network.legs
+    is_certain = not (legs.uniform_variance or legs.variances.any() or nodes["service_variance"].any())
+    leg = float(legs.travel[nodes["place"][0], nodes["place"]].mean())
     is_dear = HARD_SHARE * leg * network.lateness_cost >= network.robot_cost + network.travel_cost * leg
     return is_certain and is_dear and not nodes["optional"].any()
 

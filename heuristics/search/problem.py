@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wardroute.model.plans.legs import least_times
 from wardroute.model.problem.instance import Matrix
-from wardroute.model.tasks.network import ANY_ROBOT, NODE, Network, Records, build_network, node_numbers
+from wardroute.model.tasks.network import ANY_ROBOT, NODE, Network, NodeNumbers, Records, build_network
 from wardroute.model.tasks.task import Task
 
 NODE_FIELDS = list(NODE.names or ())
@@ -32,7 +33,7 @@ class Problem(NamedTuple):
     - An anchor's `price` is its premium, above the cheapest new robot. `robot_cost` is a typical price.
     """
     travel_to: Matrix
-    """The transposed travel times, so that the legs into one place lie in a row."""
+    """The least times, transposed, so that the legs into one place lie in a row."""
     cheapest_robot: float
     robots_differ: bool
     fleet_prices: Matrix
@@ -65,17 +66,17 @@ class Problem(NamedTuple):
 
     def with_change_cost(self, task: Task, change_cost: float) -> "Problem":
         """It is paid at the delivery, so once for a parcel."""
-        nodes, numbers = self.network.nodes.copy(), node_numbers(task)
+        nodes, numbers = self.network.nodes.copy(), NodeNumbers(task)
         for head, robot in enumerate(task.robots, len(nodes)):
-            owned = [numbers[name] for name in robot.open_stops if name is not None]
+            owned = numbers.of(stop for stop in robot.tail if stop.is_delivery)
             nodes["change_cost"][owned], nodes["owner"][owned] = change_cost, head
         return self._replace(network=self.network._replace(nodes=nodes))
 
 
 def problem_of(task: Task) -> Problem:
     network = build_network(task)
-    symmetric = task.instance.travel_times is None
-    travel_to = network.travel if symmetric else network.travel.T.copy()
+    is_symmetric = task.instance.travel_times is None
+    travel_to = least_times(network.legs) if is_symmetric else least_times(network.legs).T.copy()
     travel_to.flags.writeable = False
     anchors, prices = network.anchors, network.anchors["price"][network.paid_robots :].copy()
     cheapest = float(prices.min()) if len(prices) else 0.0

@@ -36,7 +36,7 @@ def search(task: Task, budget: Budget, start: Plan | None = None) -> Plan:
         raise InputError("the search moves any open stop, so it cannot keep their order; use the method milp")
     timer = Timer(budget.time_limit)
     if not task.requests:
-        return task.plan(robot.open_stops for robot in task.robots)
+        return task.plan(robot.tail for robot in task.robots)
     problem, stops = problem_of(task), len(task.activities)
     network, iterations = problem.network, budget.iterations_or(default_iterations(stops))
     annealer = Annealer(problem, budget, timer, iterations, pooling=_can_recombine(problem))

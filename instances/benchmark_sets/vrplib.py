@@ -54,43 +54,22 @@ def parse_vrplib(text: str, source: str) -> ReadDay:
         file = Sections(text)
         _refuse_other_problems(file, source)
         size, depot = file.size, _depot(file)
+        # Every array below has the depot first.
         order = [depot, *(node for node in range(size) if node != depot)]
-
-        def column(key: str, width: int = 1) -> Matrix | None:
-            return file.by_node(key, width)[order] if key in file else None
-
-        matrix = _matrix(file)
-        drawn = "DISPLAY_DATA_SECTION" if matrix is not None else "NODE_COORD_SECTION"
-        points = column("NODE_COORD_SECTION" if "NODE_COORD_SECTION" in file else drawn, 2)
-        if points is None and matrix is None:
-            raise InputError("NODE_COORD_SECTION is missing; is the file cut off?")
-        if matrix is None and (to_whole := _WHOLE_DISTANCES.get(file.word("EDGE_WEIGHT_TYPE", ""))):
-            x, y = file.by_node("NODE_COORD_SECTION", 2).T
-            matrix = to_whole(np.round(np.hypot(x[:, None] - x, y[:, None] - y), 9))
+        matrix, points = _distances(file, order)
         demands = file.by_node("DEMAND_SECTION", 1)[order]
-        services = column("SERVICE_TIME_SECTION")
-        if services is None:
-            services = np.full((size, 1), file.number("SERVICE_TIME") if "SERVICE_TIME" in file else 0.0)
-        releases = column("RELEASE_TIME_SECTION")
-        releases = np.zeros((size, 1)) if releases is None else releases
-        windows = column("TIME_WINDOW_SECTION", 2)
-        notes, rounding = FileNotes(), "round"
-        if windows is not None:
-            notes, rounding = (
-                depot_notes(_place(file, source, "TIME_WINDOW_SECTION"), *windows[0].tolist()),
-                "dimacs",
-            )
+        services = _services(file)[order]
+        releases = _releases(file)[order]
+
+        if "TIME_WINDOW_SECTION" in file:
+            windows = file.by_node("TIME_WINDOW_SECTION", 2)[order]
+            notes = depot_notes(_place(file, source, "TIME_WINDOW_SECTION"), *windows[0].tolist())
         else:
-            if "TW" in file.word("TYPE", ""):
-                raise InputError("TYPE has time windows, but no TIME_WINDOW_SECTION; is the file cut off?")
-            longest = matrix.max() if matrix is not None else math.hypot(*np.ptp(points, axis=0))  # type: ignore[arg-type]
-            never = never_late(releases.max(), services.sum(), size, longest)
-            windows = np.tile([0.0, never], (size, 1))
-        requests = []
-        for node, row in enumerate(np.hstack([demands, windows, services, releases]).tolist()[1:], 1):
-            with located(f"node {order[node] + 1}"):
-                values = dict(zip(("demand", "earliest", "latest", "service", "release"), row, strict=True))
-                requests.append(Request(str(node), str(node), **values))
+            never = never_late(releases.max(), services.sum(), size, _longest_leg(matrix, points))
+            windows = _open_windows(file, never)
+            notes = FileNotes()
+
+        requests = _requests(np.hstack([demands, windows, services, releases]), order)
         if not file.has_end_mark:
             warn(f"{source}: there is no EOF line; if the file is cut off, its last sections are lost")
         _warn_of_unused_figures(file, source, demands.item(0))
@@ -98,31 +77,95 @@ def parse_vrplib(text: str, source: str) -> ReadDay:
             name=(file["NAME"].value if "NAME" in file else "") or Path(source).stem,
             capacity=file.number("CAPACITY"),
             depot="0",
-            locations=[
-                Location(str(node), *(() if points is None else points[node])) for node in range(size)
-            ],
+            locations=_locations(points, size),
             requests=requests,
-            travel_times=None if matrix is None else matrix[np.ix_(order, order)],
+            travel_times=matrix,
             parameters=Parameters(start=windows.item(0, 0)),
             file_notes=notes,
         )
-    is_multi_trip, loading = file.word("TYPE", "") == "MTVRPTWR", None
+    return _with_conventions(instance, file, source, services.item(0))
+
+
+def _with_conventions(instance: Instance, file: Sections, source: str, service_at_depot: float) -> ReadDay:
+    """With what the file's benchmark set means by it, for a preset to use."""
+    has_windows = "TIME_WINDOW_SECTION" in file
+    is_multi_trip = file.word("TYPE", "") == "MTVRPTWR"
+    loading = doubtful_releases = None
     if "SERVICE_TIME_SECTION" in file:
-        loading = depot_service(_place(file, source, "SERVICE_TIME_SECTION"), services.item(0))
-    has_doubt = instance.dynamic_requests and "RELEASE_TIME_SECTION" in file and not is_multi_trip
+        loading = depot_service(_place(file, source, "SERVICE_TIME_SECTION"), service_at_depot)
+    if instance.dynamic_requests and "RELEASE_TIME_SECTION" in file and not is_multi_trip:
+        doubtful_releases = _place(file, source, "RELEASE_TIME_SECTION")
+    rounding = "none"
+    if file.word("EDGE_WEIGHT_TYPE", "EUC_2D") == "EUC_2D" and instance.travel_times is None:
+        rounding = "dimacs" if has_windows else "round"
     return ReadDay(
         instance=instance,
         source=source,
-        without_deadline=frozenset(() if "TIME_WINDOW_SECTION" in file else (each.id for each in requests)),
+        without_deadline=frozenset(() if has_windows else (request.id for request in instance.requests)),
         has_priorities=False,
         releases="goods" if is_multi_trip else "orders",
-        doubtful_releases=_place(file, source, "RELEASE_TIME_SECTION") if has_doubt else None,
+        doubtful_releases=doubtful_releases,
         depot_service=loading,
         vehicles=vehicle_count(file.word("VEHICLES", "")),
-        customary_rounding=rounding
-        if file.word("EDGE_WEIGHT_TYPE", "EUC_2D") == "EUC_2D" and matrix is None
-        else "none",
+        customary_rounding=rounding,
     )
+
+
+def _distances(file: Sections, order: list[int]) -> tuple[Matrix | None, Matrix | None]:
+    """The travel times, unless they are plain Euclidean ones; and the coordinates, if there are any."""
+    matrix, points = _matrix(file), None
+    if "NODE_COORD_SECTION" in file:
+        points = file.by_node("NODE_COORD_SECTION", 2)[order]
+    elif matrix is None:
+        raise InputError("NODE_COORD_SECTION is missing; is the file cut off?")
+    elif "DISPLAY_DATA_SECTION" in file:
+        points = file.by_node("DISPLAY_DATA_SECTION", 2)[order]
+
+    if matrix is not None:
+        return matrix[np.ix_(order, order)], points
+    if points is not None and (to_whole := _WHOLE_DISTANCES.get(file.word("EDGE_WEIGHT_TYPE", ""))):
+        x, y = points.T
+        return to_whole(np.round(np.hypot(x[:, None] - x, y[:, None] - y), 9)), points
+    return None, points
+
+
+def _longest_leg(matrix: Matrix | None, points: Matrix | None) -> float:
+    if matrix is not None:
+        return float(matrix.max())
+    return math.hypot(*np.ptp(np.asarray(points), axis=0))
+
+
+def _services(file: Sections) -> Matrix:
+    if "SERVICE_TIME_SECTION" in file:
+        return file.by_node("SERVICE_TIME_SECTION", 1)
+    return np.full((file.size, 1), file.number("SERVICE_TIME") if "SERVICE_TIME" in file else 0.0)
+
+
+def _releases(file: Sections) -> Matrix:
+    if "RELEASE_TIME_SECTION" in file:
+        return file.by_node("RELEASE_TIME_SECTION", 1)
+    return np.zeros((file.size, 1))
+
+
+def _open_windows(file: Sections, never: float) -> Matrix:
+    if "TW" in file.word("TYPE", ""):
+        raise InputError("TYPE has time windows, but no TIME_WINDOW_SECTION; is the file cut off?")
+    return np.tile([0.0, never], (file.size, 1))
+
+
+def _requests(rows: Matrix, order: list[int]) -> list[Request]:
+    requests = []
+    for node, row in enumerate(rows.tolist()[1:], 1):
+        with located(f"node {order[node] + 1}"):
+            values = dict(zip(("demand", "earliest", "latest", "service", "release"), row, strict=True))
+            requests.append(Request(str(node), str(node), **values))
+    return requests
+
+
+def _locations(points: Matrix | None, size: int) -> list[Location]:
+    if points is None:
+        return [Location(str(node)) for node in range(size)]
+    return [Location(str(node), x, y) for node, (x, y) in enumerate(points)]
 
 
 def _place(file: Sections, source: str, key: str) -> str:

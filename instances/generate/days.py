@@ -6,6 +6,8 @@ from dataclasses import replace
 from wardroute.instances.generate.draws import Draws
 from wardroute.model.fields import number
 from wardroute.model.plans.activity import activities_of
+from wardroute.model.plans.legs import leg_time, legs_of
+from wardroute.model.plans.steps import travel
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.request import Request
 from wardroute.runtime.errors import InputError
@@ -58,8 +60,8 @@ def _last_within_reach(instance: Instance, request: Request) -> float:
     place, last = instance.place(instance.depot), math.inf
     mean = variance = 0.0
     for stop in activities_of(instance, request):
-        leg = place, (place := instance.place(stop.location))
-        mean, variance = mean + instance.travel.item(leg), variance + instance.leg_variance(*leg)
+        origin, place = place, instance.place(stop.location)
+        mean, variance = travel((mean, variance), *leg_time(legs_of(instance), origin, place, stop.latest))
         last = min(last, stop.latest - (mean + REACH_MARGIN * math.sqrt(variance)))
         mean += stop.service
     return last

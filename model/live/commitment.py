@@ -6,9 +6,9 @@ from dataclasses import replace
 from operator import attrgetter
 
 from wardroute.model.plans.activity import activity_at
-from wardroute.model.plans.evaluate import Visit
-from wardroute.model.plans.plan import Route, Stop
+from wardroute.model.plans.stop import Route, Stop
 from wardroute.model.plans.timing import floor_of
+from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance
 
 COMMIT_TOLERANCE = 1e-6

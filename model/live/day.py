@@ -5,8 +5,10 @@ from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 
 from wardroute.model.live.commitment import anchor_by_clock, anchor_by_reports, with_overdue_stop
-from wardroute.model.plans.evaluate import Visit, schedule, schedules
-from wardroute.model.plans.plan import Plan, Route
+from wardroute.model.plans.evaluate import schedule, schedules
+from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.stop import Route
+from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance, without_origin
 from wardroute.model.problem.request import Request
 from wardroute.model.tasks.outlook import Outlook

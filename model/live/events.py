@@ -13,9 +13,10 @@ from wardroute.model.live.commitment import (
     with_stranded_pickups,
 )
 from wardroute.model.live.day import Day
-from wardroute.model.plans.activity import location_of
-from wardroute.model.plans.evaluate import Visit, schedule, schedules
-from wardroute.model.plans.plan import Route, Stop
+from wardroute.model.plans.activity import location_of, time_at_depot
+from wardroute.model.plans.evaluate import schedule, schedules
+from wardroute.model.plans.stop import Route, Stop
+from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance, without_origin
 from wardroute.model.result import Result, robots_out_of_service, steps_of
 from wardroute.model.tasks.robot_state import RobotState, route_with_tail
@@ -74,7 +75,7 @@ def _is_under_way(day: Day, robot: RobotState) -> bool:
     return robot.position > last_report(robot.route) and not is_due
 
 
-def _with_open_stops(day: Day, robot: RobotState, stops: Sequence[str | None]) -> Route:
+def _with_open_stops(day: Day, robot: RobotState, stops: Sequence[Stop]) -> Route:
     return with_stranded_pickups(route_with_tail(robot, stops, day.now), robot.position, day.stranded)
 
 
@@ -95,7 +96,7 @@ def cancel(day: Day, request_id: str, time: float) -> Step:
         raise ConflictError(
             f"request {request_id!r} cannot be cancelled: robot {robot_name(day, index)!r} has it on board"
         )
-    route = _with_open_stops(day, robot, [name for name in robot.open_stops if name != request_id])
+    route = _with_open_stops(day, robot, [stop for stop in robot.tail if stop.request != request_id])
     if is_under_way and (anchor := route[robot.position]).request == request_id:
         # Without its service the robot could be ready in the past, so it is held until now.
         skipped = replace(anchor, skipped=True, hold_until=time)
@@ -121,11 +122,11 @@ def done(day: Day, robot: RobotName, time: float, stop: StopName | None = None) 
     position = _reported_position(day, robot, index, time, stop)
     route = day.plan.routes[index]
     # A depot stop records the arrival, since whether loading follows can still change.
-    is_reload = route[position].request is None and position + 1 < len(route)
-    done_at = time - day.instance.parameters.loading_time * is_reload
+    is_last = position + 1 == len(route)
+    done_at = time if is_last else time - time_at_depot(day.instance, route[position])
     finished = replace(route[position], done_at=done_at, overdue_at=None, hold_until=None)
     state = RobotState((*route[:position], finished), position, day.schedules[index][position])
-    rest = [each.request for each in route[position + 1 :] if not each.skipped]
+    rest = [each for each in route[position + 1 :] if not each.skipped]
     reopened = with_stranded_pickups(route_with_tail(state, rest, None), position, day.stranded)
     return Step(
         later.with_routes({index: reopened}), {"request": finished.request, "pickup": finished.pickup}

@@ -6,9 +6,12 @@ from dataclasses import replace
 
 from wardroute.model.live.commitment import last_breakdown, with_stranded_pickups
 from wardroute.model.live.day import Day, changed_routes
-from wardroute.model.plans.plan import Plan, Route, robots_and_routes
+from wardroute.model.plans.plan import Plan, robots_and_routes
+from wardroute.model.plans.stop import Route
 from wardroute.model.problem.instance import with_robots
 from wardroute.model.problem.request import Request
+from wardroute.model.tasks.carrier import any_may_serve
+from wardroute.model.tasks.situation import carrier_of
 
 
 class WorkingFleet:
@@ -76,9 +79,9 @@ def placeable(day: Day, waiting: Sequence[str]) -> list[str]:
         return []
     task, requests = day.task_for(()), list(map(day.instance.request, waiting))
     room = math.inf if task.max_robots is None else task.max_robots - len(task.robots)
-    paid = {task.ceilings(robot.robot_id) for robot in task.robots}
-    spare = [task.ceilings(name) for name in task.spare_robots if room > 0]
-    beyond = [request for request in requests if not any(robot.admit(request) for robot in paid)]
+    paid = {carrier_of(task, robot.robot_id) for robot in task.robots}
+    spare = [carrier_of(task, name) for name in task.spare_robots if room > 0]
+    beyond = [request for request in requests if not any_may_serve(paid, request)]
     if room == 1 and spare:
-        spare = [max(spare, key=lambda robot: sum(map(robot.admit, beyond)))]
-    return [request.id for request in requests if any(robot.admit(request) for robot in (*paid, *spare))]
+        spare = [max(spare, key=lambda robot: sum(map(robot.may_serve, beyond)))]
+    return [request.id for request in requests if any_may_serve((*paid, *spare), request)]

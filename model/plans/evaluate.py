@@ -3,10 +3,10 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
-from wardroute.model.plans.activity import Activity, activity_at
-from wardroute.model.plans.plan import Plan, Route, Stop, robots_and_routes
+from wardroute.model.plans.activity import Activity, activity_at, time_at_depot
+from wardroute.model.plans.legs import leg_time, legs_of, paid_travel
+from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.shorthand import spelt_out
 from wardroute.model.plans.steps import (
     DELIVERY,
@@ -20,43 +20,12 @@ from wardroute.model.plans.steps import (
     serve,
     travel,
 )
+from wardroute.model.plans.stop import Route, Stop
 from wardroute.model.plans.timing import chance_on_time, floor_of
+from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import Timing, checked_timing
 from wardroute.runtime.errors import InputError
-
-
-class _VisitFields(NamedTuple):
-    request: str | None
-    departure: float
-    travel: float
-    arrival: float
-    arrival_variance: float
-    lateness: float
-    chance_on_time: float
-    finish: float
-    finish_variance: float
-    delivered: float
-    """Stock delivered since the last depot stop, this stop included."""
-
-
-class Visit(_VisitFields):
-    """A stop of a route with its times. `departure` and `travel` belong to the leg towards it."""
-
-    # Attributes and not fields, so that a visit unpacks into the same ten values on any instance.
-    pickup = False
-    """Whether the request's parcel is fetched here."""
-    parcel_load = 0.0
-    """The parcels on board after this stop."""
-    skipped = False
-    """Whether the robot only arrives here, as the request was cancelled or the robot broke down."""
-    stranded_at: str | None = None
-    """Where the parcel is fetched, if a broken robot has left it there."""
-
-    def _replace(self, /, **changes: Any) -> "Visit":
-        changed = super()._replace(**changes)
-        vars(changed).update(vars(self))
-        return changed
 
 
 @dataclass(frozen=True)
@@ -92,27 +61,33 @@ def schedule(
         robot_id: The route's own among the plan's `robot_ids`, where the instance's robots differ.
     """
     uncertain = checked_timing(objective) != "mean"
-    start, robot = instance.parameters.start, instance.robot_type(robot_id)
+    legs = legs_of(instance, uncertain)
+    start = instance.parameters.start
+    robot = instance.robot_type(robot_id)
     depot = place = instance.place(robot.depot)
-    time, loads, hold = (robot.start, 0.0), (0.0, 0.0), None
+    time, loads, hold = (robot.start, 0.0), (0.0, 0.0), -math.inf
     visits = []
     for position, stop in enumerate(route, 1):
         if stop.request is not None and not instance.has_request(stop.request):
             raise InputError(f"the plan visits {stop.request!r}, which is no request of {instance.name}")
         if stop.out_at is not None:
-            place, loads, hold = depot, (0.0, 0.0), stop.hold_until
+            place, loads, hold = depot, (0.0, 0.0), floor_of(stop.hold_until, start)
             visits.append(_after_breakdown(instance, stop, robot.start, leaves=position < len(route)))
             time = visits[-1].finish, 0.0
             continue
         activity = activity_at(instance, stop)
         origin, place = place, instance.place(activity.location) if activity else depot
-        leg = instance.travel.item(origin, place)
-        time = (time[0], 0.0) if objective == "any holds" else time
-        time = depart(time, floor_of(hold, start), activity.release if activity else -math.inf)
-        time = travel(time, leg, instance.leg_variance(origin, place) if uncertain else 0.0)
+        if objective == "any holds":
+            time = time[0], 0.0
+        release = activity.release if activity else -math.inf
+        if hold > -math.inf or release > -math.inf:
+            time = depart(time, hold, release)
+        duration, variance = leg_time(legs, origin, place, time[0])
+        time = travel(time, duration, variance)
         if activity is not None:
-            window = activity.earliest, activity.latest
-            arrival, lateness = _arrive_as_known(stop, time, *window, activity.service)
+            arrival, lateness = _arrive_as_known(
+                stop, time, activity.earliest, activity.latest, activity.service
+            )
             chance = chance_on_time(*arrival, activity.latest)
             time = serve(arrival, activity.service, activity.service_variance if uncertain else 0.0)
             time = time if stop.done_at is None else (stop.done_at, 0.0)
@@ -121,12 +96,21 @@ def schedule(
             end = robot.end if is_home and not stop.skipped else math.inf
             arrival, lateness = _arrive_as_known(stop, time, -math.inf, end, 0.0)
             chance = chance_on_time(*arrival, end)
-            time = arrival if is_home else load_up(arrival, instance.parameters.loading_time)
-        loads, hold = loads_after(loads, activity), stop.hold_until
-        visit = Visit(stop.request, arrival[0] - leg, leg, *arrival, lateness, chance, *time, loads[0])
+            time = arrival if is_home else load_up(arrival, time_at_depot(instance, stop))
+        loads = loads_after(loads, activity)
+        hold = floor_of(stop.hold_until, start)
+        paid = paid_travel(legs, origin, place)
+        values = stop.request, arrival[0] - duration, paid, *arrival, lateness, chance, *time, loads[0]
         if loads[1] or stop.pickup or stop.skipped:
-            visit.pickup, visit.parcel_load = stop.pickup, loads[1]
-            visit.skipped, visit.stranded_at = stop.skipped, stop.stranded_at
+            visit = Visit(
+                *values,
+                pickup=stop.pickup,
+                parcel_load=loads[1],
+                skipped=stop.skipped,
+                stranded_at=stop.stranded_at,
+            )
+        else:
+            visit = Visit._make(values)  # The quickest way, for the most common kind.
         visits.append(visit)
     return tuple(visits)
 
@@ -146,7 +130,7 @@ def _after_breakdown(instance: Instance, stop: Stop, shift_start: float, leaves:
     """The robot is taken to its depot at no cost. It is there once it is back in service."""
     out_at = stop.out_at or 0.0
     back = out_at if stop.done_at is None else max(stop.done_at, shift_start)
-    ready = load_up((back, 0.0), instance.parameters.loading_time * leaves)
+    ready = load_up((back, 0.0), time_at_depot(instance, stop) if leaves else 0.0)
     return Visit(None, out_at, 0.0, back, 0.0, 0.0, 1.0, *ready, 0.0)
 
 

@@ -1,70 +1,13 @@
 """What the robots do. Whether a plan suits an instance is the checker's question."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass, field
-from functools import lru_cache
+from dataclasses import dataclass, field
 from itertools import chain, zip_longest
 
-from wardroute.model.fields import identifier, numbers_if_given, store
+from wardroute.model.fields import identifier, store
+from wardroute.model.plans.stop import DEPOT, Route, Stop, stops_of, without_empty_trips
 from wardroute.runtime.errors import InputError
 from wardroute.runtime.notebook import html_table
-
-
-@dataclass(frozen=True)
-class Stop:
-    """A request's id, or None for the depot. The robot does not leave it before `hold_until`.
-
-    A parcel has two stops, and `pickup` marks the one where it is fetched. The keyword fields say what
-    really happened, and only a dispatcher's events set them.
-    """
-
-    request: str | None
-    hold_until: float | None = None
-    pickup: bool = False
-    _: KW_ONLY
-    done_at: float | None = None
-    """When the robot finished it. At a depot that is before any loading."""
-    overdue_at: float | None = None
-    """When the robot was last known not to have finished it, though it should have."""
-    skipped: bool = False
-    """Nothing is done here: the request was cancelled, or the robot broke down, after it had set out."""
-    stranded_at: str | None = None
-    """For a pickup: the location at which a broken robot left the parcel."""
-    out_at: float | None = None
-    """For a depot: the robot went out of service then, and was taken here. `done_at` is its return."""
-
-    def __post_init__(self) -> None:
-        if self.request is not None:
-            identifier(self.request, "a stop's request")
-        numbers_if_given(self, "", "hold_until", "done_at", "overdue_at", "out_at")
-        if not isinstance(self.skipped, bool):
-            raise InputError(f"skipped must be true or false, not {self.skipped!r}")
-        if self.stranded_at is not None and not (identifier(self.stranded_at, "stranded_at") and self.pickup):
-            raise InputError("only a pickup has stranded_at")
-        if self.out_at is not None and self.request is not None:
-            raise InputError("only a depot stop has out_at")
-        if self.pickup is not False and (self.pickup is not True or self.request is None):
-            raise InputError(
-                f"pickup is true at a parcel's first stop, and else false; not {self.pickup!r} here"
-            )
-
-    @property
-    def is_delivery(self) -> bool:
-        return self.request is not None and not self.pickup and not self.skipped
-
-
-FACTS = ("done_at", "overdue_at", "skipped", "stranded_at", "out_at")
-
-
-def facts_of(stop: Stop) -> dict[str, float | str]:
-    """Those of its fields that events have set."""
-    return {
-        name: value for name in FACTS if (value := getattr(stop, name)) is not None and value is not False
-    }
-
-
-DEPOT = Stop(None)
-Route = tuple[Stop, ...]
 
 
 @dataclass(frozen=True)
@@ -111,7 +54,8 @@ class Plan:
         for route in routes:
             if isinstance(route, str):
                 raise InputError(f"a route is a list of ids, not the text {route!r}")
-        return Plan([(DEPOT, *stops_of(tidy_tail(None, route))) for route in routes], rejected, robot_ids)
+        tails = (without_empty_trips(DEPOT, stops_of(route)) for route in routes)
+        return Plan([(DEPOT, *tail) for tail in tails], rejected, robot_ids)
 
     @property
     def served(self) -> tuple[str, ...]:
@@ -121,7 +65,7 @@ class Plan:
 
     def _repr_html_(self) -> str:
         def name(stop: Stop) -> str:
-            return "reload" if stop.request is None else f"{'fetch ' * stop.pickup}{stop.request}"
+            return {"depot": "reload", "pickup": f"fetch {stop.request}"}.get(stop.kind, str(stop.request))
 
         rows = [
             (robot_id or f"robot {index}", " → ".join(map(name, route[1:-1])))
@@ -133,26 +77,3 @@ class Plan:
 def robots_and_routes(plan: Plan) -> list[tuple[str | None, Route]]:
     """Each route after its robot's id, which is None in a fleet without names."""
     return list(zip_longest(plan.robot_ids or (), plan.routes))
-
-
-def stops_of(names: Sequence[str | None]) -> list[Stop]:
-    """Of an id that stands twice, the first is the pickup."""
-    last = {name: position for position, name in enumerate(names)}
-    return [
-        _plain_stop(name, name is not None and position < last[name]) for position, name in enumerate(names)
-    ]
-
-
-@lru_cache(maxsize=2**15)
-def _plain_stop(name: str | None, pickup: bool) -> Stop:
-    """Shared, since a day stores each open stop again with every decision that changes its route."""
-    return DEPOT if name is None else Stop(name, None, pickup)
-
-
-def tidy_tail(anchor: str | None, stops: Iterable[str | None]) -> tuple[str | None, ...]:
-    """The stops after `anchor`, ending at the depot and never at the depot twice in a row."""
-    tail = [anchor]
-    for stop in (*stops, None):
-        if stop is not None or tail[-1] is not None:
-            tail.append(stop)
-    return tuple(tail[1:])

@@ -3,7 +3,8 @@
 from collections import Counter
 from dataclasses import replace
 
-from wardroute.model.plans.plan import Plan, Route, Stop, robots_and_routes
+from wardroute.model.plans.plan import Plan, robots_and_routes
+from wardroute.model.plans.stop import Route, Stop
 from wardroute.model.problem.instance import Instance
 
 

@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from wardroute.model.plans.activity import location_of
+from wardroute.model.plans.activity import location_of, time_at_depot
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.steps import Time, lateness_at_home, load_up
+from wardroute.model.plans.stop import DEPOT
 from wardroute.model.problem.robot import RobotType
-from wardroute.model.tasks.carriers import Ceilings
+from wardroute.model.tasks.carrier import Ceilings
 from wardroute.model.tasks.robot_state import RobotState
 from wardroute.model.tasks.task import Task
 
@@ -35,14 +36,17 @@ def anchors_of(task: Task) -> list[Anchor]:
 def _paid(task: Task) -> Iterator[Anchor]:
     instance, parameters = task.instance, task.instance.parameters
     for robot in task.robots:
-        visit, kind = robot.anchor, instance.robot_type(robot.robot_id)
-        ready, idle_cost, at_depot = (visit.finish, visit.finish_variance), 0.0, visit.request is None
+        stop, visit = robot.route[robot.position], robot.anchor
+        kind = instance.robot_type(robot.robot_id)
+        at_depot = stop.kind == "depot"
+        ready = visit.finish, visit.finish_variance
+        idle_cost = 0.0
         if at_depot:
             arrival = visit.arrival, visit.arrival_variance
-            ready = load_up(arrival, parameters.loading_time)
-            if robot.route[robot.position].out_at is None:  # A repair does not make a robot late.
+            ready = load_up(arrival, time_at_depot(instance, stop))
+            if stop.out_at is None:  # A repair does not make a robot late.
                 idle_cost = parameters.lateness_cost * lateness_at_home(arrival, kind.end)
-        location = location_of(instance, robot.route[robot.position], robot.robot_id)
+        location = location_of(instance, stop, robot.robot_id)
         loads = visit.delivered, visit.parcel_load
         yield Anchor(robot, kind, task.ceilings(robot.robot_id), location, at_depot, ready, loads, idle_cost)
 
@@ -50,7 +54,7 @@ def _paid(task: Task) -> Iterator[Anchor]:
 def _spare(task: Task) -> Iterator[Anchor]:
     for name in task.spare_robots:
         kind = task.instance.robot_type(name)
-        ready = load_up((kind.start, 0.0), task.instance.parameters.loading_time)
+        ready = load_up((kind.start, 0.0), time_at_depot(task.instance, DEPOT))
         yield Anchor(None, kind, task.ceilings(name), kind.depot, True, ready, (0.0, 0.0), 0.0)
 
 

@@ -3,13 +3,9 @@
 import math
 from collections.abc import Sequence
 from numbers import Real
-from typing import TYPE_CHECKING
 
 from wardroute.model.fields import number
-from wardroute.model.plans.plan import Plan, Route
-
-if TYPE_CHECKING:
-    from wardroute.model.tasks.task import Task
+from wardroute.model.plans.stop import Route
 
 
 def checked_change_cost(value: object) -> float | None:
@@ -44,8 +40,3 @@ def moved_requests(before: Sequence[Route], after: Sequence[Route]) -> tuple[str
         for stop in after[robot]
         if stop.request is not None and stop.is_delivery and owners.get(stop.request, robot) != robot
     )
-
-
-def steering_cost(task: "Task", plan: Plan) -> float:
-    """What a decision minimises: the total, and the change cost of each request that it moves."""
-    return task.cost(plan) + sum(task.change_cost or 0.0 for _ in task.moved(plan))

@@ -2,21 +2,18 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
 from itertools import zip_longest
-from typing import TYPE_CHECKING
 
 from wardroute.model.plans.activity import activity_at
 from wardroute.model.plans.evaluate import loads_after
-from wardroute.model.plans.plan import Plan, Route, robots_and_routes
+from wardroute.model.plans.plan import Plan, robots_and_routes
+from wardroute.model.plans.stop import Route
 from wardroute.model.tasks.robot_state import RobotState, route_with_tail, tail_of
+from wardroute.model.tasks.situation import Situation
 from wardroute.runtime.errors import IllegalPlanError
 
-if TYPE_CHECKING:
-    from wardroute.model.tasks.task import Task
 
-
-def require_legal(task: "Task", plan: Plan) -> None:
+def require_legal(task: Situation, plan: Plan) -> None:
     if not isinstance(plan, Plan):
         raise IllegalPlanError(f"expected a Plan, not {type(plan).__name__}")
     if len(plan.routes) < len(task.robots):
@@ -33,10 +30,9 @@ def require_legal(task: "Task", plan: Plan) -> None:
         if robot is None or route is not robot.route:
             tail = tail_of(robot, route)
             _require_legal_route(task, index, robot, route, tail)
-            open_stops = route[len(route) - len(tail) :]
-            _require_legal_loads(task, index, robot, robot_id, open_stops)
-            due.update(_delivered(robot.route[robot.position + 1 :]) if robot else ())
-            due.subtract(_delivered(open_stops))
+            _require_legal_loads(task, index, robot, robot_id, tail)
+            due.update(_delivered(robot.tail) if robot else ())
+            due.subtract(_delivered(tail))
     for name, missing in due.items():
         if name is not None and missing:
             fault = "leaves out" if missing > 0 else "has a stop or a rejection too many for"
@@ -52,7 +48,7 @@ def _delivered(stops: Route) -> list[str | None]:
     return [stop.request for stop in stops if not stop.pickup]
 
 
-def _require_own_robots(task: "Task", plan: Plan) -> None:
+def _require_own_robots(task: Situation, plan: Plan) -> None:
     names = [name for name, _ in robots_and_routes(plan)]
     paid, new = names[: len(task.robots)], names[len(task.robots) :]
     if paid != [robot.robot_id for robot in task.robots]:
@@ -63,7 +59,7 @@ def _require_own_robots(task: "Task", plan: Plan) -> None:
         )
 
 
-def is_legal(task: "Task", plan: Plan) -> bool:
+def is_legal(task: Situation, plan: Plan) -> bool:
     try:
         require_legal(task, plan)
     except IllegalPlanError:
@@ -72,24 +68,25 @@ def is_legal(task: "Task", plan: Plan) -> bool:
 
 
 def _require_legal_route(
-    task: "Task", index: int, robot: RobotState | None, route: Route, tail: Sequence[str | None]
+    task: Situation, index: int, robot: RobotState | None, route: Route, tail: Route
 ) -> None:
     if not route or route != route_with_tail(robot, tail, task.now):
         raise IllegalPlanError(
             f"robot {index}'s route changes a committed leg, sets a hold of its own, has an empty "
             "trip or does not run from depot to depot; build plans with Task.plan"
         )
-    for name in tail:
-        if name is not None and not task.instance.has_request(name):
+    names = [stop.request for stop in tail if stop.request is not None]
+    for name in names:
+        if not task.instance.has_request(name):
             raise IllegalPlanError(f"robot {index} visits the unknown request {name!r}")
     if task.keep_order:
-        before = [name for name in robot.open_stops if name is not None] if robot else []
-        if before != [name for name in tail if name is not None and name not in task.pending_ids]:
+        before = [stop.request for stop in robot.tail if stop.request is not None] if robot else []
+        if before != [name for name in names if name not in task.pending_ids]:
             raise IllegalPlanError(f"robot {index} does not keep its requests in their order")
 
 
 def _require_legal_loads(
-    task: "Task", index: int, robot: RobotState | None, robot_id: str | None, stops: Route
+    task: Situation, index: int, robot: RobotState | None, robot_id: str | None, stops: Route
 ) -> None:
     loads = (robot.anchor.delivered, robot.anchor.parcel_load) if robot else (0.0, 0.0)
     ceilings, on_board = task.ceilings(robot_id), set(robot.on_board if robot else ())

@@ -4,14 +4,16 @@ So node k delivers `task.requests[k - 1]`, and the pickups come after all the de
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wardroute.model.plans.activity import Activity
+from wardroute.model.plans.activity import Activity, time_at_depot
+from wardroute.model.plans.legs import Legs, leg_time, legs_of, paid_travel
 from wardroute.model.plans.steps import DELIVERY, PICKUP, RELOAD, Time, depart, travel
+from wardroute.model.plans.stop import DEPOT, Stop
 from wardroute.model.plans.timing import floor_of
 from wardroute.model.problem.instance import Instance, Matrix
 from wardroute.model.tasks.anchor import anchors_of
@@ -73,10 +75,7 @@ class Network(NamedTuple):
     anchors: Records
     """One for each robot that is paid for, then one for each of `task.spare_robots`."""
     paid_robots: int
-    travel: Matrix
-    variances: Matrix
-    """Empty when every leg between two places has `uniform_variance`."""
-    uniform_variance: float
+    legs: Legs
     travel_cost: float
     lateness_cost: float
     robot_cost: float
@@ -88,38 +87,56 @@ class Network(NamedTuple):
     """Never more than can be put to use, so it is a number even when the task has no limit."""
 
 
+def node_stops(task: Task) -> list[Stop]:
+    """The stop of each node."""
+    return [DEPOT, *(activity.stop for activity in task.activities)]
+
+
+class NodeNumbers:
+    """The inverse of `node_stops`."""
+
+    def __init__(self, task: Task) -> None:
+        self._deliveries: dict[str | None, int] = {None: 0}
+        self._pickups: dict[str | None, int] = {}
+        for node, activity in enumerate(task.activities, 1):
+            (self._pickups if activity.is_pickup else self._deliveries)[activity.request.id] = node
+
+    def of(self, stops: Iterable[Stop]) -> list[int]:
+        return [(self._pickups if stop.pickup else self._deliveries)[stop.request] for stop in stops]
+
+    def delivering(self, request_id: str | None) -> int:
+        return self._deliveries[request_id]
+
+
 def build_network(task: Task) -> Network:
     instance, parameters = task.instance, task.instance.parameters
-    uncertain = task.objective != "mean"
-    given = instance.travel_variances if uncertain else None
+    legs = legs_of(instance, uncertain=task.objective != "mean")
+    numbers = NodeNumbers(task)
     useful_robots = len(task.robots) + len(task.requests)
     return Network(
-        nodes=_nodes(task),
-        anchors=_anchors(task),
+        nodes=_nodes(task, numbers),
+        anchors=_anchors(task, numbers),
         paid_robots=len(task.robots),
-        travel=_read_only(instance.travel),
-        variances=_read_only(np.empty((0, 0)) if given is None else given),
-        uniform_variance=parameters.travel_variance if uncertain else 0.0,
+        legs=Legs(_read_only(legs.travel), _read_only(legs.variances), legs.uniform_variance),
         travel_cost=parameters.travel_cost,
         lateness_cost=parameters.lateness_cost,
         robot_cost=parameters.robot_cost,
         rejection_cost=parameters.rejection_cost,
         load_ceiling=task.load_ceiling,
-        loading_time=parameters.loading_time,
+        loading_time=time_at_depot(instance, DEPOT),
         epsilon=parameters.epsilon,
         max_robots=useful_robots if task.max_robots is None else min(task.max_robots, useful_robots),
     )
 
 
-def _nodes(task: Task) -> Records:
+def _nodes(task: Task, numbers: NodeNumbers) -> Records:
     nodes = np.array([_depot_row(task.instance), *_rows(task, task.activities)], dtype=NODE)
-    numbers = node_numbers(task)
     for node, activity in enumerate(task.activities[len(task.requests) :], len(task.requests) + 1):
-        delivery = numbers[activity.request.id]
+        delivery = numbers.delivering(activity.request.id)
         nodes["partner"][[node, delivery]] = delivery, node
     for index, robot in enumerate(task.robots):
         for name in robot.on_board:
-            nodes["carrier"][numbers[name]] = index
+            nodes["carrier"][numbers.delivering(name)] = index
     return nodes
 
 
@@ -173,16 +190,17 @@ def _read_only(matrix: Matrix) -> Matrix:
     return view
 
 
-def _anchors(task: Task) -> Records:
+def _anchors(task: Task, numbers: NodeNumbers) -> Records:
     instance, start = task.instance, task.instance.parameters.start
-    now, numbers, types = floor_of(task.now, start), StopNumbers(task), dict[object, int]()
+    now = floor_of(task.now, start)
+    types: dict[object, int] = {}
     rows = []
     for index, anchor in enumerate(anchors_of(task)):
         robot, kind = anchor.robot, anchor.type
         planned_next, hold = NO_STOP, now
         if robot is not None:
             hold = floor_of(robot.route[robot.position].hold_until, start)
-            planned_next = next(numbers.of_tail(robot.open_stops), NO_STOP)
+            planned_next = numbers.of(robot.tail[:1])[0] if robot.tail else NO_STOP
         state = instance.place(anchor.location), *anchor.ready, anchor.loads[0], planned_next
         holds = hold, hold if task.now is None else now
         flags = anchor.at_depot, robot is None or robot.position == 0
@@ -192,56 +210,17 @@ def _anchors(task: Task) -> Records:
     return np.array(rows, dtype=ANCHOR)
 
 
-def node_numbers(task: Task) -> dict[str | None, int]:
-    """The node that delivers each request id, and that of None, the depot."""
-    return {None: 0, **{request.id: node for node, request in enumerate(task.requests, 1)}}
-
-
-def node_names(task: Task) -> list[str | None]:
-    """The request id of each node, with None for the depot."""
-    return [None, *(activity.request.id for activity in task.activities)]
-
-
-class StopNumbers:
-    """From tails to nodes, where a parcel's id stands first for its pickup."""
-
-    def __init__(self, task: Task) -> None:
-        self._deliveries = node_numbers(task)
-        pickups = enumerate(task.activities[len(task.requests) :], len(task.requests) + 1)
-        self._pickups: dict[str | None, int] = {activity.request.id: node for node, activity in pickups}
-
-    def of_tail(self, tail: Sequence[str | None]) -> Iterator[int]:
-        fetched = set()
-        for name in tail:
-            is_pickup = name in self._pickups and name not in fetched
-            fetched.add(name)
-            yield self._pickups[name] if is_pickup else self._deliveries[name]
-
-
-@inline_kernel
-def leg_variance(network: Network, origin: int, destination: int) -> float:
-    """Between two places."""
-    if len(network.variances):
-        return network.variances[origin, destination]
-    return 0.0 if origin == destination else network.uniform_variance
-
-
-@inline_kernel
-def leg_duration(network: Network, origin: int, destination: int) -> float:
-    """The mean time that a leg between two places takes."""
-    return network.travel[origin, destination]
-
-
 @inline_kernel
 def leg_cost(network: Network, origin: int, destination: int) -> float:
-    return network.travel_cost * network.travel[origin, destination]
+    return network.travel_cost * paid_travel(network.legs, origin, destination)
 
 
 @inline_kernel
 def door_time(network: Network, time: Time, place: int, hold: float, stop: Any) -> Time:
     """At the door of the node `stop`, for a robot that is ready to leave `place` at `time`."""
-    duration, variance = leg_duration(network, place, stop.place), leg_variance(network, place, stop.place)
-    return travel(depart(time, hold, stop.release), duration, variance)
+    time = depart(time, hold, stop.release)
+    duration, variance = leg_time(network.legs, place, stop.place, time[0])
+    return travel(time, duration, variance)
 
 
 @inline_kernel

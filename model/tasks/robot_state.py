@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from wardroute.model.plans.evaluate import Visit
-from wardroute.model.plans.plan import DEPOT, Route, stops_of, tidy_tail
+from wardroute.model.plans.stop import DEPOT, Route, Stop, as_planned, ids_of, without_empty_trips
+from wardroute.model.plans.visit import Visit
 
 
 @dataclass(frozen=True)
@@ -24,13 +24,18 @@ class RobotState:
 
         A parcel's id stands twice, unless it is on board.
         """
-        return tuple([stop.request for stop in self.route[self.position + 1 :]])
+        return ids_of(self.tail)
+
+    @cached_property
+    def tail(self) -> Route:
+        """The same as `Stop`s."""
+        return self.route[self.position + 1 :]
 
     @cached_property
     def on_board(self) -> frozenset[str | None]:
         """The ids of the parcels that this robot has to deliver, as their pickups are committed."""
         fetched = [stop.request for stop in self.route[: self.position + 1] if stop.pickup]
-        return frozenset(fetched).intersection(self.open_stops)
+        return frozenset(fetched).intersection(self.open_stops) if fetched else frozenset()
 
 
 def hold_before(robot: RobotState | None, next_stop: str | None, now: float | None) -> float | None:
@@ -40,17 +45,17 @@ def hold_before(robot: RobotState | None, next_stop: str | None, now: float | No
     return now
 
 
-def route_with_tail(robot: RobotState | None, stops: Iterable[str | None], now: float | None) -> Route:
+def route_with_tail(robot: RobotState | None, stops: Iterable[Stop], now: float | None) -> Route:
     """The whole route in which `stops` follow the anchor. It is empty for a new robot without any."""
-    if robot is not None and stops is robot.open_stops:
+    if robot is not None and stops is robot.tail:
         return robot.route
     *behind, anchor = (DEPOT,) if robot is None else robot.route[: robot.position + 1]
-    tail = tidy_tail(anchor.request, stops)
+    tail = without_empty_trips(anchor, map(as_planned, stops))
     if not tail:
         return () if robot is None else (*behind, anchor)
-    return (*behind, replace(anchor, hold_until=hold_before(robot, tail[0], now)), *stops_of(tail))
+    return (*behind, replace(anchor, hold_until=hold_before(robot, tail[0].request, now)), *tail)
 
 
-def tail_of(robot: RobotState | None, route: Route) -> tuple[str | None, ...]:
+def tail_of(robot: RobotState | None, route: Route) -> Route:
     """The inverse of `route_with_tail`."""
-    return tuple([stop.request for stop in route[robot.position + 1 if robot else 1 :]])
+    return route[robot.position + 1 if robot else 1 :]

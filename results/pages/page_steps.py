@@ -5,8 +5,10 @@ from dataclasses import astuple
 from typing import Any
 
 from wardroute.model.live.day import changed_routes
-from wardroute.model.plans.evaluate import Visit, evaluate, schedule
-from wardroute.model.plans.plan import Plan, Route, Stop, facts_of
+from wardroute.model.plans.evaluate import evaluate, schedule
+from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.stop import Route, Stop, facts_of
+from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance
 from wardroute.model.result import Decision, Event, Result, robots_out_of_service
 from wardroute.results.captions import event_caption, risk_level, robot_caption

@@ -15,7 +15,8 @@ from wardroute.instances.reading.files import numbered_lines, parse_json
 from wardroute.instances.reading.limits import MAX_REQUESTS, MAX_ROWS, require_within
 from wardroute.instances.reading.numerals import parse_number
 from wardroute.model.fields import identifier
-from wardroute.model.plans.plan import Plan, Route
+from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.stop import Route
 from wardroute.model.problem.instance import Instance
 from wardroute.model.result import Result
 from wardroute.results.sol.cordeau import cordeau_plan, is_cordeau_solution

@@ -18,7 +18,8 @@ from wardroute.instances.reading.documents import (
 from wardroute.instances.reading.errors import located, quoted
 from wardroute.model.fields import identifier, number, whole_number
 from wardroute.model.plans.evaluate import Cost
-from wardroute.model.plans.plan import Plan, facts_of
+from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.stop import facts_of
 from wardroute.model.problem.parameters import checked_objective, has_additions, stated
 from wardroute.model.result import Decision, Event, Provenance, Result, has_events
 from wardroute.model.solver import Status

@@ -6,7 +6,7 @@ from typing import Any
 
 from wardroute.instances.reading.documents import Document, as_flag, as_id, as_list, as_object, known_fields
 from wardroute.instances.reading.errors import located, quoted
-from wardroute.model.plans.plan import FACTS, Route, Stop, facts_of
+from wardroute.model.plans.stop import FACTS, Route, Stop, facts_of
 from wardroute.runtime.errors import InputError
 
 _OPTIONAL = ("hold_until", "pickup", *FACTS)

@@ -13,7 +13,7 @@ from wardroute.model.problem.parameters import Objective
 from wardroute.model.result import LIVE_METHOD, Result, require_no_events
 from wardroute.model.tasks.legality import is_legal
 from wardroute.model.tasks.stages import fixed_hindsight_task, fleet_limit, free_hindsight_task, static_task
-from wardroute.model.tasks.task import Task
+from wardroute.model.tasks.task import Task, tails_of
 from wardroute.results.loading import load_result
 from wardroute.runtime.errors import IllegalPlanError
 from wardroute.studies.gaps.comparison import GivenPlan
@@ -37,7 +37,7 @@ class Trial(NamedTuple):
 
 def static_trial(instance: Instance, name: str, result: Result, objectives: tuple[Objective, ...]) -> Trial:
     task, record = static_task(instance), result.provenance
-    plan = task.plan(task.tails(result.plan))
+    plan = task.plan(tails_of(task, result.plan))
     costs = {objective: evaluate(instance, result.plan, objective).total for objective in objectives}
     seed, seconds = (record.seed, record.seconds) if record else (None, None)
     return Trial("static", task, plan, costs, name, seed, seconds)
@@ -57,7 +57,7 @@ def day_trials(instance: Instance, name: str, result: Result) -> Iterator[Trial]
         hindsight["day in order"] = fixed_hindsight_task(instance, result.prior)
     total = None if result.decisions is None else sum(decision.seconds for decision in result.decisions)
     for scope, task in hindsight.items():
-        tails = task.tails(result.plan)
+        tails = tails_of(task, result.plan)
         if len(result.plan.routes) >= len(task.robots) and is_legal(
             task, plan := task.plan(tails, result.plan.rejected)
         ):

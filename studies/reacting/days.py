@@ -7,6 +7,7 @@ from copy import copy
 from typing import NamedTuple
 
 from wardroute.model.live.commitment import last_report
+from wardroute.model.plans.activity import time_at_depot
 from wardroute.model.plans.evaluate import Cost
 from wardroute.model.plans.plan import robots_and_routes
 from wardroute.model.result import Result
@@ -55,8 +56,8 @@ def _next_reports(day: SampledDay, dispatcher: Dispatcher) -> Iterator[_Report]:
             arrival, finish = day.times_at(
                 robot_id, route, last + 1, start if done_at is None else max(start, done_at)
             )
-            is_reload = route[last + 1].request is None and last + 2 < len(route)
-            finish += day.instance.parameters.loading_time * is_reload
+            if last + 2 < len(route):  # It reports a reload once it is loaded.
+                finish += time_at_depot(day.instance, route[last + 1])
             yield _Report(max(finish, dispatcher.time), robot, last + 1, arrival)
 
 

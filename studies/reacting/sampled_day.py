@@ -5,9 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from wardroute.model.live.commitment import earliest_departure
-from wardroute.model.plans.activity import activity_at, location_of
+from wardroute.model.plans.activity import activity_at, location_of, time_at_depot
 from wardroute.model.plans.evaluate import Cost, evaluate, lateness_price
-from wardroute.model.plans.plan import Plan, Route, Stop, robots_and_routes
+from wardroute.model.plans.legs import leg_time, legs_of
+from wardroute.model.plans.plan import Plan, robots_and_routes
+from wardroute.model.plans.stop import Route, Stop, as_planned
 from wardroute.model.problem.instance import Instance
 from wardroute.studies.reacting.mishaps import Breakdown, Pause, end_of_work
 from wardroute.validate.simulation.sampling import Samples
@@ -31,7 +33,7 @@ class SampledDay:
 
     def _duration(self, step: str, stop: Stop, mean: float, variance: float) -> float:
         """A report cannot come before the one before it, so no time is negative."""
-        delays = self._delays(step, Stop(stop.request, pickup=stop.pickup), mean, variance)
+        delays = self._delays(step, as_planned(stop), mean, variance)
         return max(0.0, mean + (delays if isinstance(delays, float) else float(delays[self._sample])))
 
     def times_at(
@@ -45,8 +47,8 @@ class SampledDay:
         """The arrival and the finish, before any loading. The robot `finished` the stop before, likewise."""
         instance, (previous, stop) = self.instance, route[position - 1 : position + 1]
         origin, place = (instance.place(location_of(instance, each, robot_id)) for each in (previous, stop))
-        leg = instance.travel.item(origin, place), instance.leg_variance(origin, place)
-        ready = finished + instance.parameters.loading_time * (previous.request is None)
+        ready = finished + time_at_depot(instance, previous)
+        leg = leg_time(legs_of(instance), origin, place, ready)
         leaves = earliest_departure(instance, previous, stop, ready, leg[0])
         pauses = sorted([*repairs, *(self._stoppages if origin != place else ())])
         activity = activity_at(instance, stop)

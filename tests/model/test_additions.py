@@ -21,7 +21,7 @@ from wardroute import (
     schedule,
 )
 from wardroute.model.live.day import Day
-from wardroute.model.tasks.carriers import least_fleet_prices
+from wardroute.model.tasks.fleet_cover import least_fleet_prices
 from wardroute.model.tasks.stages import fleet_limit, static_task
 from wardroute.validate.checker.pricing import price
 

@@ -7,7 +7,7 @@ import pytest
 from support.scopes import awkward_task, random_plan
 from wardroute import schedule
 from wardroute.model.plans.steps import DELIVERY, RELOAD, arrive, fits, load_after, serve
-from wardroute.model.tasks.network import build_network, door_time, node_numbers
+from wardroute.model.tasks.network import NodeNumbers, build_network, door_time
 
 
 def test_a_delivery_adds_to_the_load_and_a_reload_clears_it():
@@ -30,9 +30,9 @@ def last_stop(network, nodes):
 def test_a_reload_and_a_request_are_the_same_step_in_a_kernel():
     for seed in range(30):
         task = awkward_task("free hindsight", seed, 8).with_objective("stochastic")
-        network, numbers = build_network(task), node_numbers(task)
+        network, numbers = build_network(task), NodeNumbers(task)
         for route in random_plan(task, seed).routes:
-            nodes = np.array([numbers[stop.request] for stop in route])
+            nodes = np.array(numbers.of(route))
             for length, visit in enumerate(schedule(task.instance, route), 1):
                 expected = visit.finish, visit.finish_variance, visit.delivered
                 assert last_stop(network, nodes[:length]) == pytest.approx(expected)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from wardroute.model.plans.plan import DEPOT, Route, Stop
+from wardroute.model.plans.stop import DEPOT, Route, Stop
 from wardroute.model.result import Event
 from wardroute.validate.checker.ledger import TIME_TOLERANCE, Ledger
 from wardroute.validate.checker.pricing import location_of

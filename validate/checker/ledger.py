@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from wardroute.model.plans.plan import DEPOT, Plan, Route
+from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.stop import DEPOT, Route
 from wardroute.model.problem.instance import Instance
 from wardroute.validate.checker.pricing import Leg, legs
 

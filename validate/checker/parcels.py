@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from wardroute.model.plans.plan import Plan, Route, robots_and_routes
+from wardroute.model.plans.plan import Plan, robots_and_routes
+from wardroute.model.plans.stop import Route
 from wardroute.model.problem.instance import Instance
 from wardroute.validate.checker.pricing import legs, rooms
 from wardroute.validate.checker.violation import Violation

@@ -5,7 +5,8 @@ from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from wardroute.model.plans.evaluate import Cost
-from wardroute.model.plans.plan import Plan, Route, Stop, robots_and_routes
+from wardroute.model.plans.plan import Plan, robots_and_routes
+from wardroute.model.plans.stop import Route, Stop
 from wardroute.model.plans.timing import NEGLIGIBLE_TAIL
 from wardroute.model.problem.instance import Instance
 

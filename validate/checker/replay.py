@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
-from wardroute.model.plans.plan import Plan, Route, Stop, facts_of
+from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.stop import Route, Stop, facts_of
 from wardroute.model.problem.instance import Instance
 from wardroute.model.result import Decision, Event, Result, steps_of
 from wardroute.validate.checker.events import ImpossibleEventError, enter

@@ -5,7 +5,8 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Collection, Iterator
 
-from wardroute.model.plans.plan import Plan, Route, facts_of, robots_and_routes
+from wardroute.model.plans.plan import Plan, robots_and_routes
+from wardroute.model.plans.stop import Route, facts_of
 from wardroute.model.problem.instance import Instance
 from wardroute.model.result import Result
 from wardroute.validate.checker.parcels import parcel_rules

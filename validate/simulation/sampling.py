@@ -9,8 +9,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from wardroute.model.plans.activity import activity_at
-from wardroute.model.plans.plan import Route, Stop
+from wardroute.model.plans.activity import activity_at, time_at_depot
+from wardroute.model.plans.legs import leg_time, legs_of
+from wardroute.model.plans.stop import DEPOT, Route, Stop
 from wardroute.model.plans.timing import floor_of
 from wardroute.model.problem.instance import Instance
 
@@ -73,18 +74,22 @@ def arrivals(
     """For each stop after the first: when its service begins, or its depot is reached, on each day."""
     parameters, robot = instance.parameters, instance.robot_type(robot_id)
     depot = place = instance.place(robot.depot)
-    ready = np.full(random_numbers.samples, robot.start + parameters.loading_time)
+    legs = legs_of(instance)
+    ready = np.full(
+        random_numbers.samples, robot.start + time_at_depot(instance, route[0] if route else DEPOT)
+    )
     for previous, stop in pairwise(route):
         activity = activity_at(instance, stop)
         origin, place = place, instance.place(activity.location) if activity else depot
-        leg = instance.travel.item(origin, place), instance.leg_variance(origin, place)
         floor = max(
             floor_of(previous.hold_until, parameters.start), activity.release if activity else -math.inf
         )
-        due = np.maximum(ready, floor) + leg[0]
+        departure = np.maximum(ready, floor)
+        leg = leg_time(legs, origin, place, departure)
+        due = departure + leg[0]
         if activity is None:
             arrival = due + random_numbers.delay("return", previous, *leg)
-            ready = arrival + parameters.loading_time
+            ready = arrival + time_at_depot(instance, stop)
         else:
             # It leaves so as to be there at `earliest` on average, and waits at the door if it is early.
             at_door = np.maximum(due, activity.earliest) + random_numbers.delay("travel", stop, *leg)

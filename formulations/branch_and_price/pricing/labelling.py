@@ -1,12 +1,12 @@
 """Forward labelling over (cost, mean, variance, load), in order of time."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from wardroute.formulations.branch_and_price.completion.completion import Completion, completion_bound
-from wardroute.formulations.branch_and_price.completion.grid import cell_of, level_of, load_level, time_of
+from wardroute.formulations.branch_and_price.completion.grid import level_of, load_level
 from wardroute.formulations.branch_and_price.graph import (
     DIRECT,
     FREE,
@@ -14,12 +14,11 @@ from wardroute.formulations.branch_and_price.graph import (
     Floats,
     PricingGraph,
     home_cost,
-    is_start,
     leg_cost,
     load_on_leg,
     visit,
 )
-from wardroute.formulations.branch_and_price.neighbourhoods import NO_BIT, carried, remembers
+from wardroute.formulations.branch_and_price.neighbourhoods import carried
 from wardroute.formulations.branch_and_price.pricing.dominance import (
     chain_of,
     is_dominated,
@@ -28,40 +27,30 @@ from wardroute.formulations.branch_and_price.pricing.dominance import (
     mark_route,
     set_hash,
 )
+from wardroute.formulations.branch_and_price.pricing.extension import bound_without_table, extend_bucket
 from wardroute.formulations.branch_and_price.pricing.labels import (
     LABEL,
     NONE,
     Labels,
-    add_candidate,
     open_next_bin,
     take_best,
 )
 from wardroute.formulations.branch_and_price.pricing.search import (
+    ARC_WORK,
     ENUMERATE,
     PROVE,
     SERVE_ALL,
+    TIMING_WORK,
     Search,
     penalty,
 )
-from wardroute.model.plans.steps import fits, load_after
+from wardroute.model.plans.steps import load_after
 from wardroute.model.tasks.network import Records
 from wardroute.runtime.kernels import inline_kernel, inner_kernel, kernel
 
 FINISHED, PAUSED, FULL = range(3)
-# Work is counted in units of about two nanoseconds.
 WORK_BETWEEN_PAUSES = 10_000_000
-ARC_WORK, CANDIDATE_WORK, TIMING_WORK = 3, 15, 60
 MOST_LAPS = 2  # A label may have this many stops for each node.
-
-
-class Bucket(NamedTuple):
-    """Labels at one node that are extended together."""
-
-    node: int
-    first: int
-    last: int
-    soonest: float
-    cheapest: float
 
 
 def starting_labels(graph: PricingGraph, search: Search) -> Records:
@@ -91,7 +80,7 @@ def advance(graph: PricingGraph, table: Completion, search: Search, labels: Labe
     pause = tally.work + WORK_BETWEEN_PAUSES
     while tally.work < pause:
         if tally.extended < tally.kept:
-            if not _extend(graph, table, search, labels):
+            if not extend_bucket(graph, table, search, labels):
                 return FULL
         elif tally.waiting == 0:
             return FINISHED
@@ -100,103 +89,6 @@ def advance(graph: PricingGraph, table: Completion, search: Search, labels: Labe
         else:
             _keep_best_of_next_bin(graph, table, search, labels)
     return PAUSED
-
-
-@inner_kernel
-def _extend(graph: PricingGraph, table: Completion, search: Search, labels: Labels) -> bool:
-    """Make the candidates of the newest bucket, or of one start. False if there is no room for them."""
-    tally = labels.tally[0]
-    first, origin = tally.extended, abs(labels.kept[tally.extended].stop)
-    last = first + 1 if is_start(graph, origin) else tally.kept
-    soonest = cheapest = math.inf
-    for label in labels.kept[first:last]:
-        soonest, cheapest = min(soonest, label.mean), min(cheapest, label.cost)
-    bucket = Bucket(origin, first, last, soonest, cheapest)
-    for node in range(1, graph.first_anchor):
-        if search.allowed[origin, node]:
-            if tally.waiting + 2 * (last - first) > len(labels.candidates):
-                return False
-            _add_candidates(graph, table, search, labels, bucket, DIRECT, node)
-            if graph.may_reload[origin, node]:
-                _add_candidates(graph, table, search, labels, bucket, RELOAD, node)
-    tally.work += ARC_WORK * graph.first_anchor
-    tally.extended = last
-    return True
-
-
-@inline_kernel
-def _add_candidates(
-    graph: PricingGraph,
-    table: Completion,
-    search: Search,
-    labels: Labels,
-    bucket: Bucket,
-    kind: int,
-    node: int,
-) -> None:
-    """For one leg. The table's entry for the door spares most of them the normal integrals."""
-    request, grid, tally = graph.nodes[node], table.grid, labels.tally[0]
-    origin, soonest = bucket.node, bucket.soonest
-    last_place = origin if kind == DIRECT else 0
-    detour, leg = 0.0 if kind == DIRECT else graph.duration[origin, 0], graph.duration[last_place, node]
-    if max(soonest + detour, request.release) + leg > search.deadlines[node]:
-        return
-    cost, slots, least = leg_cost(graph, origin, kind, node), 0, -math.inf
-    has_estimates = search.has_table and not is_start(graph, origin)
-    if has_estimates:
-        slots = grid.arcs[last_place, node].slots
-        least = _at_door(table, node, 0, max(soonest + detour, request.release) + leg, slots * grid.loads)
-    bit = search.neighbourhoods.bits[origin, node]
-    remembered = 0 if bit == NO_BIT else 1 << bit
-    for parent in range(bucket.first, bucket.last if bucket.cheapest + cost + least < tally.threshold else 0):
-        label = labels.kept[parent]
-        if label.cost + cost + least >= tally.threshold:
-            continue
-        tally.work += ARC_WORK
-        door = max(label.mean + detour, request.release) + leg
-        is_due = graph.follower[node] == FREE or label.due == node
-        has_room = fits(load_on_leg(label.load, kind), request.load_change, graph.load_ceiling)
-        if label.memory & remembered or not (is_due and has_room) or door > search.deadlines[node]:
-            continue
-        if search.aim == SERVE_ALL and max(door, request.earliest) > labels.sets[parent].leave_by:
-            continue
-        estimate = label.cost + cost + penalty(search, label.odd_cuts & search.cuts_of[node])
-        if has_estimates:
-            memory = grid.next_memory[origin, node, label.memory & (grid.memories - 1)]
-            place = (label.level + slots) * grid.loads + (label.load_level if kind == DIRECT else 0)
-            estimate += _at_door(table, node, memory, door, place)
-        elif search.has_table:
-            estimate = -math.inf
-        else:
-            estimate += _bound_without_table(graph, search, origin, label.memory, door)
-            tally.work += graph.first_anchor
-        if estimate < tally.threshold:
-            tally.work += CANDIDATE_WORK
-            period = int((max(door, request.earliest) - graph.start) / search.period)
-            add_candidate(labels, period, node, estimate, parent if kind == DIRECT else ~parent)
-
-
-@inline_kernel
-def _at_door(table: Completion, node: int, memory: int, door: float, place: int) -> float:
-    span = table.grid.ranges[node]
-    time = max(time_of(table.grid, door), span.first)
-    return math.inf if time >= span.end else table.at_door[cell_of(table.grid, node, memory, time) + place]
-
-
-@inner_kernel
-def _bound_without_table(graph: PricingGraph, search: Search, node: int, memory: int, mean: float) -> float:
-    """Each request that it may still serve gives at most its dual, less the lateness that it already has."""
-    bound = 0.0
-    for request in range(1, graph.first_anchor):
-        if request != node and not remembers(search.neighbourhoods, node, memory, request):
-            bound -= _most_gain(graph, search.duals, request, mean)
-    return bound
-
-
-@inline_kernel
-def _most_gain(graph: PricingGraph, duals: Floats, request: int, mean: float) -> float:
-    lateness = graph.nodes[request].lateness_cost * max(0.0, mean - graph.nodes[request].latest)
-    return max(0.0, duals[request] - lateness)
 
 
 @inline_kernel
@@ -221,7 +113,7 @@ def _time_candidate(
     if arrival > search.deadlines[node]:
         return math.inf
     if not search.has_table:
-        return child.cost + _bound_without_table(graph, search, node, child.memory, child.mean)
+        return child.cost + bound_without_table(graph, search, node, child.memory, child.mean)
     child.level, child.load_level = level_of(table.grid, child.variance), load_level(table.grid, child.load)
     return child.cost + completion_bound(table, node, child.memory, arrival, child.variance, child.load)
 

@@ -10,6 +10,8 @@ from wardroute.runtime.kernels import inline_kernel
 # What a search is for: routes of low reduced cost; a bound on it; the best route for each set of requests;
 # or the best route for them all.
 FIND, PROVE, ENUMERATE, SERVE_ALL = range(4)
+# Work is counted in units of about two nanoseconds.
+ARC_WORK, CANDIDATE_WORK, TIMING_WORK = 3, 15, 60
 
 
 class Search(NamedTuple):

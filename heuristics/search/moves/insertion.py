@@ -4,14 +4,17 @@ A position is named by the stop before it.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
-from wardroute.heuristics.search.moves.prices import EVERY_WAY_CHANCE, blinks, estimate, price
+from wardroute.heuristics.search.moves.estimates import estimate
+from wardroute.heuristics.search.moves.prices import EVERY_WAY_CHANCE, blinks, price
 from wardroute.heuristics.search.moves.screening import list_positions, screen
 from wardroute.heuristics.search.solution.routes import (
     DIRECT,
     RELOAD_AFTER,
+    RELOAD_AROUND,
     RELOAD_BEFORE,
     begin_change,
     end_change,
@@ -27,28 +30,38 @@ from wardroute.runtime.kernels import inline_kernel, inner_kernel
 
 
 @inline_kernel
+def _reload_makes_room(before: Any, room: float, way: int, every_way: bool) -> bool:
+    """`room` is what the new stop leaves of a trip. Unless `every_way`, a trip for it alone comes last."""
+    fits_this_trip = before.load <= room and before.next != END
+    fits_next_trip = before.load_after <= room
+    if way == RELOAD_BEFORE:
+        return fits_next_trip
+    if way == RELOAD_AFTER:
+        return fits_this_trip
+    return room >= 0 and (every_way or not (fits_this_trip or fits_next_trip))
+
+
+@inline_kernel
 def _cheapest_way(
     network: Network, state: State, node: int, after: int, cutoff: float, every_way: bool
 ) -> tuple[float, int]:
     """Of the ways in with fewest reloads, or of every way. Its cost is `cutoff` if none is lower."""
     before, stop = state.stops[after], network.nodes[node]
-    room, depot, chosen = before.ceiling - stop.load_change, before.depot, DIRECT
-    fits_directly = fits(before.load, before.load_after, room)
-    fits_before, fits_after = before.load <= room and before.next != END, before.load_after <= room
-    fits_alone = room >= 0 and (every_way or not (fits_before or fits_after))
-    for way in range(1 if fits_directly and not every_way else 4):
-        if not (fits_directly, fits_after, fits_before, fits_alone)[way]:
+    room = before.ceiling - stop.load_change
+    if fits(before.load, before.load_after, room):
+        cutoff = min(cutoff, price(network, state.stops, node, after, DIRECT, cutoff))
+        if not every_way:
+            return cutoff, DIRECT
+    chosen = DIRECT
+    for way in range(RELOAD_BEFORE, RELOAD_AROUND + 1):
+        if not _reload_makes_room(before, room, way, every_way):
             continue
-        if way != DIRECT:
-            detour = before.to_depot if way & RELOAD_BEFORE else 0.0
-            leg_in = state.travel_to[stop.place, depot if way & RELOAD_BEFORE else before.place]
-            leg_out = network.travel[stop.place, depot if way & RELOAD_AFTER else before.next_place]
-            leg_out += network.travel[depot, before.next_place] if way & RELOAD_AFTER else 0.0
-            if estimate(network, before, stop, detour, leg_in, leg_out) >= cutoff:
-                continue
+        if estimate(network, state, before, stop, way) >= cutoff:
+            continue
         cost = price(network, state.stops, node, after, way, cutoff)
         if cost < cutoff:
-            chosen, cutoff = way, cost
+            chosen = way
+            cutoff = cost
     return cutoff, chosen
 
 
@@ -77,22 +90,27 @@ def _cheapest_position(
     network: Network, state: State, node: int, cutoff: float, everywhere: bool
 ) -> tuple[int, int]:
     """The stop after which `node` costs least, and the way in; END if none costs under `cutoff`."""
-    stops, chosen, way = state.stops, END, DIRECT
-    count, every_way = list_positions(network, state, node, everywhere), uniform(state) < EVERY_WAY_CHANCE
+    stops, stop = state.stops, network.nodes[node]
+    count = list_positions(network, state, node, everywhere)
+    every_way = uniform(state) < EVERY_WAY_CHANCE
     screen(network, state, node, count, every_way)
-    stop = network.nodes[node]
-    for index in range(count if stop.change_cost else 0):
-        state.estimates[index] += change_cost(stop, stops[state.positions[index]].head)
+    if stop.change_cost:
+        for index in range(count):
+            state.estimates[index] += change_cost(stop, stops[state.positions[index]].head)
+
+    chosen, way = END, DIRECT
     while count:
         lowest = _lowest(state, count)  # It comes first because its price rules out most of the others.
         if not state.estimates[lowest] < cutoff:
             break
-        after, state.estimates[lowest] = signed(state.positions[lowest]), math.inf
+        after = signed(state.positions[lowest])
+        state.estimates[lowest] = math.inf
         if not blinks(state, cutoff):
             charge = change_cost(stop, stops[after].head)
             cost, its_way = _cheapest_way(network, state, node, after, cutoff - charge, every_way)
             if cost < cutoff - charge:
-                chosen, way, cutoff = after, its_way, cost + charge
+                chosen, way = after, its_way
+                cutoff = cost + charge
         count = _keep_below(state, count, cutoff)
 
     spare = spare_robot(network, state, END)
@@ -101,7 +119,8 @@ def _cheapest_position(
         if charge < cutoff and stop.load_change <= stops[spare].ceiling:
             cost = price(network, stops, node, spare, DIRECT, cutoff - charge) + charge
             if cost < cutoff:
-                chosen, way, cutoff = spare, DIRECT, cost
+                chosen, way = spare, DIRECT
+                cutoff = cost
         spare = spare_robot(network, state, spare)
     return chosen, way
 

@@ -1,10 +1,14 @@
-"""What one more stop adds to a route: a quick lower estimate, and the price."""
+"""What one more stop adds to a route. It is timed only as far as its delay matters."""
 
 import math
 from typing import Any
 
+from wardroute.heuristics.search.moves.estimates import least_added_penalty
 from wardroute.heuristics.search.solution.normal import DEVIATIONS
-from wardroute.heuristics.search.solution.routes import RELOAD_AFTER, RELOAD_BEFORE
+from wardroute.heuristics.search.solution.routes import (
+    reloads_after,
+    reloads_before,
+)
 from wardroute.heuristics.search.solution.state import END, State, signed, uniform
 from wardroute.heuristics.search.solution.timing import closing_penalty, go, go_on, hold_at, via, visit
 from wardroute.model.plans.steps import Time
@@ -17,53 +21,6 @@ BLINK_CHANCE = 0.005
 
 
 @inline_kernel
-def least_added_penalty(network: Network, before: Any, door: float) -> float:
-    """Lateness is convex in time, so its tangent bounds it; so does lateness without variance."""
-    certain = network.lateness_cost * max(door - before.deadline, 0.0) - before.tail_penalty
-    return max(before.slope * (door - before.door), certain)
-
-
-@inline_kernel
-def least_visit(stop: Any, ready: float, leg: float) -> tuple[float, float]:
-    """Without variance: when it can leave `stop`, and its penalty there."""
-    arrival = max(max(ready, stop.release) + leg, stop.earliest)
-    penalty = stop.lateness_cost * max(arrival - stop.latest, 0.0)
-    return arrival + stop.service, penalty + stop.waiting_price * (arrival - stop.waiting_from)
-
-
-@inline_kernel
-def estimate(network: Network, before: Any, stop: Any, detour: float, leg_in: float, leg_out: float) -> float:
-    """`detour` is the way to the depot, when the robot reloads first."""
-    ready, own = least_visit(stop, before.mean + detour, leg_in)
-    travel = network.travel_cost * (detour + leg_in + leg_out - before.leg_travel)
-    return travel + own + least_added_penalty(network, before, ready + leg_out)
-
-
-@inline_kernel
-def note(state: State, count: int, least: float, after: int, way: int, cutoff: float) -> int:
-    """Add a candidate if it may cost under `cutoff`. Returns their number."""
-    candidate = state.candidates[count]
-    candidate.estimate, candidate.after, candidate.way = least, after, way
-    return count + (least < cutoff)
-
-
-@inline_kernel
-def take_lowest(state: State, count: int, cutoff: float) -> tuple[int, int]:
-    """Drop the candidates that cannot cost under `cutoff`. Returns how many are left, and the lowest.
-
-    It comes first because its price rules out most of the others.
-    """
-    candidates, lowest, kept = state.candidates, 0, 0
-    for index in range(count):
-        if candidates[index].estimate < cutoff:
-            candidates[kept] = candidates[index]
-            lowest = kept if candidates[kept].estimate < candidates[lowest].estimate else lowest
-            kept += 1
-    candidates[lowest].estimate = math.inf
-    return kept, lowest
-
-
-@inline_kernel
 def blinks(state: State, cutoff: float) -> bool:
     """A few positions are overlooked at random, so that the same ruin can be rebuilt in another way."""
     return cutoff != math.inf and uniform(state) < BLINK_CHANCE
@@ -71,7 +28,7 @@ def blinks(state: State, cutoff: float) -> bool:
 
 @inline_kernel
 def price(network: Network, stops: Records, node: int, after: int, way: int, cutoff: float) -> float:
-    before, hold = stops[after], hold_at(network, after, way & RELOAD_BEFORE != 0, node)
+    before, hold = stops[after], hold_at(network, after, reloads_before(way), node)
     ready, place = (before.mean, before.variance), signed(before.place)
     return price_from(network, stops, ready, place, hold, node, after, way, cutoff)
 
@@ -93,9 +50,9 @@ def price_from(
     It follows the delay along the route until that fades or passes `cutoff`.
     """
     before, stop = stops[after], network.nodes[node]
-    inward = go(network, ready, place, hold, via(before, way & RELOAD_BEFORE != 0), stop.place, stop.release)
+    inward = go(network, ready, place, hold, via(before, reloads_before(way)), stop.place, stop.release)
     served = visit(network, inward.door, stop)
-    onward = go_on(network, served.ready, stop.place, way >= RELOAD_AFTER, before)
+    onward = go_on(network, served.ready, stop.place, reloads_after(way), before)
     cost = served.penalty + network.travel_cost * (inward.travel + onward.travel - before.leg_travel)
     door = onward.door
     while before.next != END:

@@ -6,6 +6,7 @@ from wardroute.heuristics.search.moves.insertion import place_stock
 from wardroute.heuristics.search.moves.pair_insertion import place_parcel
 from wardroute.heuristics.search.solution.state import State, below, uniform
 from wardroute.heuristics.search.solution.timing import is_parcel
+from wardroute.model.plans.legs import least_time
 from wardroute.model.plans.steps import PICKUP
 from wardroute.model.tasks.network import Network
 from wardroute.runtime.kernels import inline_kernel, inner_kernel
@@ -28,7 +29,7 @@ def _order_pool(network: Network, state: State) -> None:
     pool, keys, order = state.pool, state.keys[0], below(state, 10)
     for index in range(state.tally[0].pooled):
         node, stop = pool[index], network.nodes[pool[index]]
-        distance = network.travel[network.nodes[0].place, stop.place]
+        distance = least_time(network.legs, network.nodes[0].place, stop.place)
         by_order = (
             stop.parcel_change - stop.load_change,
             -distance,

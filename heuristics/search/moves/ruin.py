@@ -124,45 +124,71 @@ def _busy_with(network: Network, state: State, time: float) -> int:
     return node
 
 
-@inner_kernel
-def ruin(network: Network, state: State, centre: int) -> None:
-    """Fill the pool. Rejected requests nearby join it, for another chance."""
-    stops, tally = state.stops, state.tally[0]
-    robots = max(1, tally.robots)
-    same_time = stops[centre].head != UNPLACED and uniform(state) < min(SAME_TIME_CHANCE, 1 / robots)
-    exchange = uniform(state) < (EXCHANGE_CHANCE if state.parcels is None else PARCEL_EXCHANGE_CHANCE)
-    longest, removed = (
-        (LONGEST_STRING, MEAN_REMOVED)
-        if state.parcels is None
-        else (LONGEST_PARCEL_STRING, MEAN_PARCEL_STOPS_REMOVED)
-    )
-    longest = min(longest, max((len(network.nodes) - 1) / robots, 3.0))
-    strings = 1 + same_time + below(state, 4 * removed / (1 + longest) - 1)
-    one_cut, other_cut = END, END
+@inline_kernel
+def _longest_and_count(network: Network, state: State) -> tuple[float, int]:
+    """The most stops of a string, and a random number of strings that removes the usual number of stops."""
+    longest, mean_removed = LONGEST_STRING, MEAN_REMOVED
+    if state.parcels is not None:
+        longest, mean_removed = LONGEST_PARCEL_STRING, MEAN_PARCEL_STOPS_REMOVED
+    mean_route = (len(network.nodes) - 1) / max(1, state.tally[0].robots)
+    longest = min(longest, max(mean_route, 3.0))
+    return longest, 1 + below(state, 4 * mean_removed / (1 + longest) - 1)
+
+
+@inline_kernel
+def _remove_strings(
+    network: Network, state: State, centre: int, routes: int, longest: float, same_time: bool
+) -> tuple[int, int]:
+    """From so many `routes` near the centre, or at its time. Returns where the last two were cut, or END."""
+    last_cut = cut_before = END
     rank_neighbours(network, state, centre)
-    near = state.neighbours[centre]
-    for rank in range(len(near)):
-        node = (
-            _busy_with(network, state, state.accepted[centre].mean) if same_time and rank else int(near[rank])
-        )
+    for rank in range(state.neighbours.shape[1]):
+        node = int(state.neighbours[centre, rank])
+        if same_time and rank > 0:
+            node = _busy_with(network, state, state.accepted[centre].mean)
         if node == END:
             continue
         head = state.accepted[node].head
         if head == UNPLACED:
             if network.nodes[node].kind != PICKUP:
                 readmit(network, state, node)
-        elif not stops[head].touched:
-            one_cut, other_cut = _remove_string(network, state, node, longest), one_cut
-            if tally.touched >= max(strings, 2 * exchange):
+        elif not state.stops[head].touched:
+            cut_before = last_cut
+            last_cut = _remove_string(network, state, node, longest)
+            if state.tally[0].touched >= routes:
                 break
-    if state.robots_differ and one_cut != END and uniform(state) < EXCHANGE_ROBOTS_CHANCE:
-        exchange_robots(network, state, int(stops[one_cut].head))
-    elif exchange and one_cut != END:
-        spare = spare_robot(network, state, END)
-        if spare != END and (other_cut == END or uniform(state) < EXCHANGE_WITH_SPARE_CHANCE):
-            other_cut = spare
-        if other_cut != END:
-            exchange_tails(network, state, one_cut, other_cut)
+    return last_cut, cut_before
+
+
+@inline_kernel
+def _swap_tails_at(network: Network, state: State, one_cut: int, other_cut: int) -> None:
+    """A spare robot stands in for a missing `other_cut`, and now and then for one that is there."""
+    spare = spare_robot(network, state, END)
+    if spare != END and (other_cut == END or uniform(state) < EXCHANGE_WITH_SPARE_CHANCE):
+        other_cut = spare
+    if other_cut != END:
+        exchange_tails(network, state, one_cut, other_cut)
+
+
+@inner_kernel
+def ruin(network: Network, state: State, centre: int) -> None:
+    """Fill the pool with stops near `centre`. Rejected requests nearby join it, for another chance."""
+    same_time_chance = min(SAME_TIME_CHANCE, 1 / max(1, state.tally[0].robots))
+    same_time = state.stops[centre].head != UNPLACED and uniform(state) < same_time_chance
+    swaps_tails = uniform(state) < (EXCHANGE_CHANCE if state.parcels is None else PARCEL_EXCHANGE_CHANCE)
+    longest, routes = _longest_and_count(network, state)
+    if same_time:
+        routes += 1
+    if swaps_tails:
+        routes = max(routes, 2)
+
+    one_cut, other_cut = _remove_strings(network, state, centre, routes, longest, same_time)
+    if one_cut == END:
+        return
+    if state.robots_differ and uniform(state) < EXCHANGE_ROBOTS_CHANCE:
+        exchange_robots(network, state, int(state.stops[one_cut].head))
+    elif swaps_tails:
+        _swap_tails_at(network, state, one_cut, other_cut)
 
 
 @inner_kernel

@@ -1,11 +1,13 @@
 """A first look at many insertion positions at once, which leaves only a few worth pricing."""
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wardroute.heuristics.search.solution.neighbours import rank_neighbours
 from wardroute.heuristics.search.solution.state import END, UNPLACED, State
+from wardroute.model.plans.legs import least_time
 from wardroute.model.tasks.network import Network
 from wardroute.runtime.kernels import inline_kernel
 from wardroute.runtime.lanes import WIDTH, gather, greater, if_less, lesser, look_up, put
@@ -34,41 +36,80 @@ def list_positions(network: Network, state: State, node: int, everywhere: bool) 
     return int(count)
 
 
+class _Newcomer(NamedTuple):
+    """The node at hand. It is copied once, as the compiler cannot know that `put` leaves it alone."""
+
+    release: float
+    earliest: float
+    latest: float
+    service: float
+    demand: float
+    lateness_cost: float
+    waiting_price: float
+    waiting_from: float
+    from_depot: float
+    """From the nearest, as is `to_depot`."""
+    to_depot: float
+
+
+@inline_kernel
+def _newcomer(network: Network, state: State, stop: Any) -> _Newcomer:
+    from_depot = to_depot = math.inf
+    for depot in state.depots:
+        from_depot = min(from_depot, state.travel_to[stop.place, depot])
+        to_depot = min(to_depot, least_time(network.legs, stop.place, depot))
+    return _Newcomer(
+        stop.release,
+        stop.earliest,
+        stop.latest,
+        stop.service,
+        stop.load_change,
+        stop.lateness_cost,
+        stop.waiting_price,
+        stop.waiting_from,
+        from_depot,
+        to_depot,
+    )
+
+
 @inline_kernel
 def screen(network: Network, state: State, node: int, count: int, every_way: bool) -> None:
-    """Set `state.estimates` to `prices.estimate` for each position, with a reload if the load needs one.
+    """Set `state.estimates` to `estimate` for each position, with a reload if the load needs one.
 
     With `every_way` it allows for a way by the depot that is quicker than the direct one.
     """
-    stops, rows, stop = state.stops, state.positions, network.nodes[node]
-    inward, outward = state.travel_to[stop.place], network.travel[stop.place]
-    from_depot = to_depot = math.inf
-    for depot in state.depots:
-        from_depot, to_depot = min(from_depot, inward[depot]), min(to_depot, outward[depot])
-    # Read once, as the compiler cannot know that `put` leaves them alone.
-    release, earliest, latest, service = stop.release, stop.earliest, stop.latest, stop.service
-    demand, lateness_cost = stop.load_change, stop.lateness_cost
-    waiting_price, waiting_from = stop.waiting_price, stop.waiting_from
+    stops, positions, place = state.stops, state.positions, network.nodes[node].place
+    stop = _newcomer(network, state, network.nodes[node])
+    legs_to_it, legs_from_it = state.travel_to[place], network.legs.travel[place]
     for padding in range(count, count + WIDTH):
-        rows[padding] = rows[0]
+        positions[padding] = positions[0]
 
+    # Each value in this loop has a lane for each of WIDTH positions, from `first` on.
     for first in range(0, count, WIDTH):
-        leg_in = look_up(inward, stops, rows, first, "place")
-        leg_out = look_up(outward, stops, rows, first, "next_place")
-        in_by_depot = gather(stops, rows, first, "to_depot") + from_depot
-        out_by_depot = gather(stops, rows, first, "from_depot") + to_depot
+        # The travel.
+        leg_in = look_up(legs_to_it, stops, positions, first, "place")
+        leg_out = look_up(legs_from_it, stops, positions, first, "next_place")
+        in_by_depot = gather(stops, positions, first, "to_depot") + stop.from_depot
+        out_by_depot = gather(stops, positions, first, "from_depot") + stop.to_depot
         if every_way:
-            leg_in, leg_out = lesser(leg_in, in_by_depot), lesser(leg_out, out_by_depot)
-        by_depot = lesser(in_by_depot + leg_out, leg_in + out_by_depot)
-        travel = if_less(gather(stops, rows, first, "room"), demand, by_depot, leg_in + leg_out)
-        ready = gather(stops, rows, first, "mean")
-        arrival = greater(greater(ready, release) + leg_in, earliest)
-        own = lateness_cost * greater(arrival - latest, 0.0) + waiting_price * (arrival - waiting_from)
-        door = greater(arrival + leg_out, ready + travel) + service
-        certain = network.lateness_cost * greater(door - gather(stops, rows, first, "deadline"), 0.0)
-        later_stops = greater(
-            gather(stops, rows, first, "slope") * (door - gather(stops, rows, first, "door")),
-            certain - gather(stops, rows, first, "tail_penalty"),
-        )
-        added_travel = network.travel_cost * (travel - gather(stops, rows, first, "leg_travel"))
-        put(state.estimates, first, added_travel + own + later_stops)
+            leg_in = lesser(leg_in, in_by_depot)
+            leg_out = lesser(leg_out, out_by_depot)
+        with_reload = lesser(in_by_depot + leg_out, leg_in + out_by_depot)
+        room = gather(stops, positions, first, "room")
+        travel = if_less(room, stop.demand, with_reload, leg_in + leg_out)
+        added_travel = network.travel_cost * (travel - gather(stops, positions, first, "leg_travel"))
+
+        # The new stop's own penalty, as in `least_visit`.
+        ready = gather(stops, positions, first, "mean")
+        arrival = greater(greater(ready, stop.release) + leg_in, stop.earliest)
+        lateness = greater(arrival - stop.latest, 0.0)
+        own_penalty = stop.lateness_cost * lateness + stop.waiting_price * (arrival - stop.waiting_from)
+
+        # That of the later stops, as in `least_added_penalty`.
+        door = greater(arrival + leg_out, ready + travel) + stop.service
+        delay = door - gather(stops, positions, first, "door")
+        by_tangent = gather(stops, positions, first, "slope") * delay
+        past_deadline = greater(door - gather(stops, positions, first, "deadline"), 0.0)
+        certain = network.lateness_cost * past_deadline - gather(stops, positions, first, "tail_penalty")
+
+        put(state.estimates, first, added_travel + own_penalty + greater(by_tangent, certain))

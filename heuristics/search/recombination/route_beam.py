@@ -15,6 +15,7 @@ from wardroute.heuristics.search.solution.neighbours import add_to_ranking
 from wardroute.heuristics.search.solution.route_pool import LONGEST_ROUTE, ROUTE, key_of
 from wardroute.heuristics.search.solution.state import END, Slots, signed
 from wardroute.heuristics.search.solution.timing import DIRECTLY, closing_penalty, go, visit
+from wardroute.model.plans.legs import least_time
 from wardroute.model.plans.steps import fits
 from wardroute.model.tasks.network import Integers, Network, Records
 from wardroute.runtime.kernels import inline_kernel, kernel
@@ -82,13 +83,13 @@ def _extend(
 ) -> None:
     label, anchor = beam.labels[index], network.anchors[0]
     place, load = network.nodes[label.node].place, 0.0 if reload else label.load
-    detour = network.travel[place, anchor.depot] if reload else 0.0
-    legs = network.travel[anchor.depot if reload else place]
+    detour = least_time(network.legs, place, anchor.depot) if reload else 0.0
+    origin = np.uint64(anchor.depot if reload else place)
     ready, score = label.mean + detour, label.cost - label.duals + network.travel_cost * detour
     classes_a_unit, began = LOAD_CLASSES / anchor.load_ceiling, anchor.mean
     for node in range(np.uint64(1), np.uint64(len(network.nodes))):
         stop, dual = network.nodes[node], beam.open_duals[node]
-        leg = legs[np.uint64(stop.place)]
+        leg = least_time(network.legs, origin, np.uint64(stop.place))
         arrival = max(max(ready, stop.release) + leg, stop.earliest)
         lateness = stop.lateness_cost * max(arrival - stop.latest, 0.0)
         if (lateness >= dual) | (not fits(load, stop.load_change, anchor.load_ceiling)):

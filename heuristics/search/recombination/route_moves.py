@@ -8,6 +8,7 @@ import numpy as np
 from wardroute.heuristics.search.recombination.subset_rows import Duals, cuts_of, penalty_of, reduced_cost
 from wardroute.heuristics.search.solution.route_pool import LONGEST_ROUTE, ROUTE, RoutePool, key_of, row_of
 from wardroute.heuristics.search.solution.timing import DIRECTLY, closing_penalty, go, visit
+from wardroute.model.plans.legs import least_time
 from wardroute.model.tasks.network import Network, Records
 from wardroute.runtime.kernels import inline_kernel, inner_kernel, kernel
 
@@ -85,7 +86,7 @@ def _insert(route: Any, position: int, node: int, reload_before: bool, reload_af
 def _try_node(network: Network, work: _Work, node: int, allowance: float, pool: RoutePool) -> None:
     """At each position of the shortened route, where it adds less than `allowance`."""
     base, new, stop = work.routes[0], work.routes[1], network.nodes[node]
-    travel, depot = network.travel, network.anchors[0].depot
+    legs, depot = network.legs, network.anchors[0].depot
     for position in range(base.length + 1):
         before, is_last = work.prefixes[0, position], position == base.length
         if stop.lateness_cost * (before.mean - stop.latest) >= allowance:
@@ -94,17 +95,19 @@ def _try_node(network: Network, work: _Work, node: int, allowance: float, pool: 
         had_reload = not is_last and base.reloads[position] != 0
         ahead = depot if is_last else following.place
         old = (
-            travel[before.place, depot] + travel[depot, ahead] if had_reload else travel[before.place, ahead]
+            least_time(legs, before.place, depot) + least_time(legs, depot, ahead)
+            if had_reload
+            else least_time(legs, before.place, ahead)
         )
         is_full = before.load + stop.load_change > network.anchors[0].load_ceiling
         for side in range(1 + had_reload):
             reload_before, reload_after = side == 1 or (is_full and not had_reload), had_reload and side == 0
-            inward = travel[depot if reload_before else before.place, stop.place]
-            inward += travel[before.place, depot] if reload_before else 0.0
+            inward = least_time(legs, depot if reload_before else before.place, stop.place)
+            inward += least_time(legs, before.place, depot) if reload_before else 0.0
             outward = (
-                travel[stop.place, depot] + travel[depot, ahead]
+                least_time(legs, stop.place, depot) + least_time(legs, depot, ahead)
                 if reload_after
-                else travel[stop.place, ahead]
+                else least_time(legs, stop.place, ahead)
             )
             arrival = max(before.mean + inward, stop.earliest)
             lateness = max(arrival - stop.latest, arrival + stop.service + outward - following.latest, 0.0)

@@ -1,26 +1,26 @@
 """Between plans and the links that the search stores them as: each slot's next stop, and any reload."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from wardroute.heuristics.search.problem import Problem
 from wardroute.heuristics.search.solution.state import END, LINK, slot_count
 from wardroute.model.plans.plan import Plan
-from wardroute.model.tasks.carriers import indispensable
-from wardroute.model.tasks.network import Records, StopNumbers, node_names
-from wardroute.model.tasks.task import Task
+from wardroute.model.plans.stop import DEPOT, Route, Stop, stops_for
+from wardroute.model.tasks.fleet_cover import indispensable
+from wardroute.model.tasks.network import NodeNumbers, Records, node_stops
+from wardroute.model.tasks.task import Task, plan_rejecting_the_rest, tails_of
 
 
 def links_of(task: Task, problem: Problem, plan: Plan | None = None) -> Records:
     """Those of `plan`, or the robots' open stops as they stand. `problem` may have nodes after the task's."""
-    numbers, links = StopNumbers(task), np.zeros(slot_count(problem), dtype=LINK)
+    numbers = NodeNumbers(task)
+    links = np.zeros(slot_count(problem), dtype=LINK)
     following, reloads = links["next"], links["reload"]
-    for anchor, tail in enumerate(
-        task.tails(plan) if plan else _first_tails(task), len(problem.network.nodes)
-    ):
-        previous = anchor
-        for node in numbers.of_tail(tail):
+    tails = tails_of(task, plan) if plan else _first_tails(task)
+    for previous, tail in enumerate(tails, len(problem.network.nodes)):
+        for node in numbers.of(tail):
             if node == END:
                 reloads[previous] = True
             else:
@@ -29,36 +29,29 @@ def links_of(task: Task, problem: Problem, plan: Plan | None = None) -> Records:
     return links
 
 
-def _first_tails(task: Task) -> list[Sequence[str | None]]:
-    """Under a fleet limit, the robots that alone can carry some request are put to use before others are."""
-    tails: list[Sequence[str | None]] = [robot.open_stops for robot in task.robots]
+def _first_tails(task: Task) -> list[Route]:
+    """Under a fleet limit, the robots that alone can serve some request are put to use before others are."""
+    tails = [robot.tail for robot in task.robots]
     if len(task.instance.robots) > (task.max_robots or 0) > 0:
         shares = indispensable(task)
         for name in task.spare_robots:
-            tails.append([each.id for each in shares.get(name, ()) for _ in range(1 + bool(each.pickup))])
+            tails.append(tuple(stop for request in shares.get(name, ()) for stop in stops_for(request)))
     return tails
-
-
-def _tails(task: Task, links: Records) -> list[list[str | None]]:
-    """One for each anchor."""
-    names = node_names(task)
-    following, reloads = links["next"].tolist(), links["reload"].tolist()
-
-    def stops_after(slot: int) -> Iterator[str | None]:
-        while following[slot] != END:
-            if reloads[slot]:
-                yield None
-            slot = following[slot]
-            yield names[slot]
-
-    return [list(stops_after(anchor)) for anchor in range(len(names), len(links))]
 
 
 def plan_of(task: Task, links: Records) -> Plan:
     """The plan with these links, rejecting the pending requests that they lack."""
-    tails = _tails(task, links)
-    placed = {stop for tail in tails for stop in tail}
-    return task.plan(tails, [request.id for request in task.pending if request.id not in placed])
+    stops = node_stops(task)
+    following, reloads = links["next"].tolist(), links["reload"].tolist()
+
+    def stops_after(slot: int) -> Iterator[Stop]:
+        while following[slot] != END:
+            if reloads[slot]:
+                yield DEPOT
+            slot = following[slot]
+            yield stops[slot]
+
+    return plan_rejecting_the_rest(task, [list(stops_after(head)) for head in range(len(stops), len(links))])
 
 
 def links_of_routes(problem: Problem, routes: Records) -> Records:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wardroute.heuristics.search.solution.state import Slots, State
+from wardroute.model.plans.legs import least_time
 from wardroute.model.tasks.network import Network
 from wardroute.runtime.kernels import inline_kernel, inner_kernel
 
@@ -50,13 +51,12 @@ def _rank_all(network: Network, state: State, node: int) -> None:
     keys, this = state.keys, network.nodes[node]
     for other in range(1, len(network.nodes)):
         that = network.nodes[other]
-        later, out = _separation(this, that, network.travel[this.place, that.place])
+        later, out = _separation(this, that, least_time(network.legs, this.place, that.place))
         earlier, back = _separation(that, this, state.travel_to[this.place, that.place])
         key = min(later, earlier)
         if this.partner and that.partner and this.kind == that.kind:
-            key += (
-                PARTNER_WEIGHT
-                * network.travel[network.nodes[this.partner].place, network.nodes[that.partner].place]
+            key += PARTNER_WEIGHT * least_time(
+                network.legs, network.nodes[this.partner].place, network.nodes[that.partner].place
             )
         if other == node:
             key, out, back = -1.0, math.inf, math.inf

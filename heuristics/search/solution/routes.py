@@ -5,8 +5,18 @@ from wardroute.heuristics.search.solution.timing import count_parcels, retime
 from wardroute.model.tasks.network import Network, Records
 from wardroute.runtime.kernels import inline_kernel, inner_kernel
 
-# The ways into a position are sums of these.
-DIRECT, RELOAD_BEFORE, RELOAD_AFTER = 0, 1, 2
+# The ways into a position: a bit for a reload on each side of the new stop.
+DIRECT, RELOAD_BEFORE, RELOAD_AFTER, RELOAD_AROUND = 0, 1, 2, 3
+
+
+@inline_kernel
+def reloads_before(way: int) -> bool:
+    return way & RELOAD_BEFORE != 0
+
+
+@inline_kernel
+def reloads_after(way: int) -> bool:
+    return way >= RELOAD_AFTER
 
 
 @inline_kernel
@@ -111,5 +121,7 @@ def opening_cost(network: Network, state: State, spare: int) -> float:
 
 @inline_kernel
 def link(network: Network, stops: Records, node: int, after: int, way: int) -> None:
-    stops[node].next, stops[node].reload, stops[after].next = stops[after].next, way >= RELOAD_AFTER, node
-    set_reload(network, stops, after, way & RELOAD_BEFORE != 0)
+    stops[node].next = stops[after].next
+    stops[node].reload = reloads_after(way)
+    stops[after].next = node
+    set_reload(network, stops, after, reloads_before(way))

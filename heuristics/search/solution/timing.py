@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from wardroute.heuristics.search.solution.normal import quick_lateness, quick_later
 from wardroute.heuristics.search.solution.state import END, anchor_of, signed
+from wardroute.model.plans.legs import least_time, leg_time, paid_travel
 from wardroute.model.plans.steps import (
     DELIVERY,
     PICKUP,
@@ -20,7 +21,7 @@ from wardroute.model.plans.steps import (
     serve,
     travel,
 )
-from wardroute.model.tasks.network import ANY_ROBOT, Network, Records, anchor_hold, leg_duration, leg_variance
+from wardroute.model.tasks.network import ANY_ROBOT, Network, Records, anchor_hold
 from wardroute.runtime.kernels import inline_kernel, inner_kernel
 
 DIRECTLY = -1
@@ -62,19 +63,19 @@ def go(
     """`by_depot` is the place at which it reloads on the way, or DIRECTLY."""
     paid, duration, carry = 0.0, 0.0, 1.0
     if by_depot != DIRECTLY:
-        paid, duration = network.travel[place, by_depot], leg_duration(network, place, by_depot)
-        time = travel(
-            quick_later(time[0], time[1], hold)[:2], duration, leg_variance(network, place, by_depot)
-        )
-        time, duration = load_up(time, network.loading_time), duration + network.loading_time
+        time = quick_later(time[0], time[1], hold)[:2]
+        leg, leg_variance = leg_time(network.legs, place, by_depot, time[0])
+        time = load_up(travel(time, leg, leg_variance), network.loading_time)
+        paid = paid_travel(network.legs, place, by_depot)
+        duration = leg + network.loading_time
         place, hold = by_depot, -math.inf
     floor = departure_floor(hold, release)
     if floor > -math.inf:
         mean, variance, carry = quick_later(time[0], time[1], floor)
         time = mean, variance
-    leg = leg_duration(network, place, destination)
-    door = travel(time, leg, leg_variance(network, place, destination))
-    return Way(door, paid + network.travel[place, destination], duration + leg, carry)
+    leg, leg_variance = leg_time(network.legs, place, destination, time[0])
+    paid += paid_travel(network.legs, place, destination)
+    return Way(travel(time, leg, leg_variance), paid, duration + leg, carry)
 
 
 @inline_kernel
@@ -134,8 +135,9 @@ def _time_forwards(network: Network, stops: Records, slot: int) -> int:
             node.release,
         )
         (here.door, here.door_variance), here.leg_travel, here.leg_duration, here.floor_carry = way
-        here.next_place, here.from_depot = node.place, network.travel[here.depot, node.place]
-        here.to_depot = network.travel[here.place, here.depot]
+        here.next_place = node.place
+        here.to_depot = least_time(network.legs, here.place, here.depot)
+        here.from_depot = least_time(network.legs, here.depot, node.place)
         (ahead.mean, ahead.variance), ahead.penalty, ahead.risk, ahead.carry = visit(network, way.door, node)
         ahead.load = load_after(_carried(here, here.load), DELIVERY, node.load_change)
         ahead.head, ahead.previous, ahead.depot, ahead.ceiling = here.head, slot, here.depot, here.ceiling
@@ -153,11 +155,12 @@ def _carried(stop: Any, load: float) -> float:
 def _end_route(network: Network, slot: int, last: Any) -> None:
     """Only the way home is left."""
     last.next_place, last.reload = last.depot, False
-    last.leg_travel = last.tail_travel = network.travel[last.place, last.next_place]
-    last.leg_duration = leg_duration(network, last.place, last.next_place)
+    last.leg_travel = last.tail_travel = paid_travel(network.legs, last.place, last.next_place)
+    last.leg_duration = least_time(network.legs, last.place, last.next_place)
     last.door, last.door_variance = travel((last.mean, last.variance), last.leg_duration, 0.0)
     last.deadline, last.stops_after, last.from_depot = math.inf, 0, math.inf
-    last.to_depot, last.room = last.leg_travel, last.ceiling - last.load
+    last.to_depot = last.leg_duration
+    last.room = last.ceiling - last.load
     last.load_after = last.slope = last.tail_penalty = last.tail_variance = last.floor_carry = 0.0
     last.tail_changes = 0.0
     anchor = anchor_of(network, last.head)

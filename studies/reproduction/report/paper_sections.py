@@ -4,7 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from wardroute.model.plans.plan import Plan, Route
+from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.stop import Route
 from wardroute.studies.reproduction import paper
 from wardroute.studies.reproduction.findings import contrasts
 from wardroute.studies.reproduction.findings.records import Records

@@ -26,6 +26,7 @@ from wardroute.heuristics.paper.walk import NOT_STARTED
 from wardroute.model.budget import Budget
 from wardroute.model.tasks.network import build_network
 from wardroute.model.tasks.stages import static_task
+from wardroute.model.tasks.task import tails_of
 from wardroute.validate.checker.pricing import price
 
 VARIANTS = [(SWAP, 0), (REVERSE, 0), *((RELOCATE, variant) for variant in range(4))]
@@ -60,7 +61,7 @@ def solutions(seed):
     rng = np.random.default_rng(seed)
     static = static_task(awkward_instance(seed, 7), "mean" if seed % 5 == 0 else "stochastic")
     for task, plan in [(static, greedy(static, Budget())), *list(eiadr_decisions(seed, 10))[:3]]:
-        network, sequence = build_network(task), to_sequence(task, task.tails(plan))
+        network, sequence = build_network(task), to_sequence(task, tails_of(task, plan))
         places = positions_of_requests(sequence)
         sequence[places] = rng.permutation(sequence[places])
         yield (
@@ -127,7 +128,7 @@ def test_a_move_s_bound_is_never_above_its_price_and_often_finds_a_robot():
             awkward_instance(seed, 9) if seed % 3 else generate(("R1", "C1")[seed % 2], size=12, seed=seed)
         )
         task = static_task(instance.with_parameters(max_robots=None, epsilon=(0.05, 0.5)[seed % 2]))
-        network, sequence = build_network(task), to_sequence(task, task.tails(greedy(task, Budget())))
+        network, sequence = build_network(task), to_sequence(task, tails_of(task, greedy(task, Budget())))
         places = positions_of_requests(sequence)
         sequence[places] = np.random.default_rng(seed).permutation(sequence[places])
         current = after_move(network, make_current(network, sequence), NO_MOVE)

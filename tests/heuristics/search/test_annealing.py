@@ -6,11 +6,12 @@ from support.scopes import awkward_task
 from wardroute import Budget, schedule
 from wardroute.heuristics.search.annealer import Annealer
 from wardroute.heuristics.search.annealing import begin
-from wardroute.heuristics.search.moves.prices import estimate
+from wardroute.heuristics.search.moves.estimates import estimate
 from wardroute.heuristics.search.moves.screening import list_positions, screen
 from wardroute.heuristics.search.problem import problem_of
 from wardroute.heuristics.search.solution.links import links_of, plan_of
 from wardroute.heuristics.search.solution.normal import quick_later
+from wardroute.heuristics.search.solution.routes import DIRECT
 from wardroute.heuristics.search.solution.state import empty_state
 from wardroute.model.plans.timing import later
 from wardroute.runtime.clock import Timer
@@ -69,7 +70,6 @@ def screened_and_estimated(network, state, node):
     screen(network, state, node, count, False)
     for index in range(count):
         before = state.stops[state.positions[index]]
-        legs = network.travel[before.place, stop.place], network.travel[stop.place, before.next_place]
         if before.room >= stop.load_change:
-            pairs.append((state.estimates[index], estimate(network, before, stop, 0.0, *legs)))
+            pairs.append((state.estimates[index], estimate(network, state, before, stop, DIRECT)))
     return pairs

@@ -1,58 +1,45 @@
-"""Which robots can carry a task's requests, and what to say when none can."""
+"""Which robots a task cannot do without, and what to say when there are none."""
 
 import math
 from collections.abc import Sequence
 from functools import partial
 from itertools import accumulate
-from typing import TYPE_CHECKING, NamedTuple
 
 from wardroute.model.problem.request import Request
+from wardroute.model.tasks.carrier import Carrier, Ceilings, any_may_serve
+from wardroute.model.tasks.situation import Situation, carrier_of
 from wardroute.runtime.errors import InfeasibleError, OversizedParcelError
 
-if TYPE_CHECKING:
-    from wardroute.model.tasks.task import Task
-
-# Relative. Decimal demands that add up to the limit on paper must fit in floating point too.
-LOAD_TOLERANCE = 1e-9
 _MOST_NAMED = 20
 
 
-class Ceilings(NamedTuple):
-    """What a robot's loads are compared with."""
-
-    stock: float
-    """For one trip."""
-    parcels: float
-
-    def admit(self, request: Request) -> bool:
-        return request.demand <= (self.stock if request.pickup is None else self.parcels)
-
-
-def _beyond_the_paid(task: "Task") -> list[Request]:
+def _beyond_the_paid(task: Situation) -> list[Request]:
     """The largest stock and the largest parcel that must be placed, if no paid robot can carry them."""
     required = [request for request in task.pending if not task.may_reject(request)]
     kinds = [[each for each in required if (each.pickup is None) == is_stock] for is_stock in (True, False)]
     largest = [max(kind, key=lambda request: request.demand) for kind in kinds if kind]
-    paid = [task.ceilings(robot.robot_id) for robot in task.robots]
-    return [request for request in largest if not any(robot.admit(request) for robot in paid)]
+    paid = [carrier_of(task, robot.robot_id) for robot in task.robots]
+    return [request for request in largest if not any_may_serve(paid, request)]
 
 
-def _covers(task: "Task") -> list[dict[str | None, list[Request]]]:
+def _covers(task: Situation) -> list[dict[str | None, list[Request]]]:
     """The cheapest spare robot for all of those requests, and the cheapest for each; with their shares."""
     left, spares = _beyond_the_paid(task), sorted(task.spare_robots, key=partial(_price, task))
     covers: list[dict[str | None, list[Request]]] = []
     for shares in ([left], [[request] for request in left]) if left else ([],):
-        able = [[name for name in spares if all(map(task.ceilings(name).admit, share))] for share in shares]
+        able = [
+            [name for name in spares if all(map(carrier_of(task, name).may_serve, share))] for share in shares
+        ]
         if all(able) and len({names[0] for names in able}) == len(able):
             covers.append({names[0]: share for names, share in zip(able, shares, strict=True)})
     return covers
 
 
-def _price(task: "Task", robot_id: str | None) -> float:
+def _price(task: Situation, robot_id: str | None) -> float:
     return task.instance.robot_type(robot_id).cost
 
 
-def indispensable(task: "Task") -> dict[str | None, list[Request]]:
+def indispensable(task: Situation) -> dict[str | None, list[Request]]:
     """As few spare robots as can carry the largest requests that no paid robot can, each with its share.
 
     A plan that begins with these can be finished within the fleet limit.
@@ -60,7 +47,7 @@ def indispensable(task: "Task") -> dict[str | None, list[Request]]:
     return _covers(task)[0]
 
 
-def least_fleet_prices(task: "Task") -> list[float]:
+def least_fleet_prices(task: Situation) -> list[float]:
     """The least that each number of new robots costs, from none on. Too few for the loads cost infinity."""
     counts = range(task.most_new_robots + 1)
     if not task.instance.robots:
@@ -74,12 +61,11 @@ def least_fleet_prices(task: "Task") -> list[float]:
     return least
 
 
-def require_carriable(task: "Task") -> None:
+def require_servable(task: Situation) -> None:
     has_room = task.max_robots is None or len(task.robots) < task.max_robots or not task.instance.robots
     names = [*(robot.robot_id for robot in task.robots), *(task.spare_robots if has_room else ())]
-    fleet = [task.ceilings(name) for name in dict.fromkeys(names)]
-    largest = Ceilings(*(max(kind) for kind in zip((0.0, 0.0), *fleet, strict=True)))
-    heavy = [each for each in task.pending if not largest.admit(each) and not task.may_reject(each)]
+    fleet = {carrier_of(task, name) for name in dict.fromkeys(names)} or {Carrier(Ceilings(0.0, 0.0))}
+    heavy = [each for each in task.pending if not any_may_serve(fleet, each) and not task.may_reject(each)]
     types = [task.instance.robot_type(name) for name in names] if heavy else []
     robots = (
         "no robot"
@@ -110,7 +96,7 @@ def _named(heavy: Sequence[Request], kind: str) -> str:
     return f"the demands of the {kind}s {shown}{more}:"
 
 
-def _too_heavy(task: "Task", robots: str, heavy: Sequence[Request], capacity: float) -> str:
+def _too_heavy(task: Situation, robots: str, heavy: Sequence[Request], capacity: float) -> str:
     limit, most = task.load_limit * (capacity / task.instance.capacity), max(each.demand for each in heavy)
     message = f"{robots} can carry {_named(heavy, 'request')} a trip takes at most {limit:g}"
     if stock := capacity - limit:
