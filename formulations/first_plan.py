@@ -8,9 +8,8 @@ from wardroute.model.plans.evaluate import loads_after
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.stop import DEPOT, Stop, stops_for
 from wardroute.model.problem.request import Request
-from wardroute.model.tasks.fleet_cover import indispensable
+from wardroute.model.tasks.fleet_cover import indispensable, tail_for
 from wardroute.model.tasks.robot_state import RobotState, route_with_tail
-from wardroute.model.tasks.situation import carrier_of
 from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer
 from wardroute.runtime.errors import InfeasibleError
@@ -33,9 +32,7 @@ def first_plan(task: Task, timer: Timer) -> Plan:
     routes = [_Route(robot, robot.robot_id, list(robot.tail[:-1])) for robot in task.robots]
     shares = indispensable(task) if task.instance.robots else {}
     for name in task.spare_robots:
-        routes.append(
-            _Route(None, name, [stop for request in shares.get(name, ()) for stop in stops_for(request)])
-        )
+        routes.append(_Route(None, name, tail_for(shares.get(name, ()))))
     rejected, placed = [], {stop.request for route in routes for stop in route.tail}
     for request in sorted(
         (each for each in task.pending if each.id not in placed), key=lambda each: each.latest
@@ -61,7 +58,7 @@ def _options(
     may_add = task.max_robots is None or sum(route.is_in_use for route in routes) < task.max_robots
     *pickup, delivery = stops_for(request)
     for index, route in enumerate(routes):
-        if (route.is_in_use or may_add) and carrier_of(task, route.robot_id).may_serve(request):
+        if (route.is_in_use or may_add) and task.may_serve(route.robot_id, request):
             before, tail = _price(task, route) if route.is_in_use else 0.0, route.tail
             for first in range(len(tail) if timer.expired else 0, len(tail) + 1):
                 for last in range(first, len(tail) + 1 if request.pickup else first + 1):

@@ -26,18 +26,27 @@ from wardroute.model.problem.robot import Robot
 from wardroute.runtime.errors import InputError
 from wardroute.runtime.writing import write_whole
 
-FORMAT, VERSION = "wardroute-instance", 2
+FORMAT, VERSION = "wardroute-instance", 3
 
 REQUEST_FIELDS = ("id", "location", "demand", "earliest", "latest", "service")
-OPTIONAL_REQUEST_FIELDS = ("release", "priority", "service_variance", "lateness_cost")
+OPTIONAL_REQUEST_FIELDS = ("release", "priority", "service_variance", "lateness_cost", "needs", "category")
 PICKUP_FIELDS = ("location", "earliest", "latest", "service", "service_variance")
-ROBOT_FIELDS = ("id", "depot", "capacity", "parcel_capacity", "cost", "start", "end")
+ROBOT_FIELDS = ("id", "depot", "capacity", "parcel_capacity", "cost", "start", "end", "skills")
 _MATRICES = ("travel_times", "travel_variances")
 
 
 def instance_version(instance: Instance) -> int:
-    """What needs nothing of version 2 is written as version 1, which older releases read too."""
-    return VERSION if features_of(instance) or has_additions(instance.parameters) else 1
+    """The lowest that has all it uses, so that older releases read what they can."""
+    if any(robot.skills for robot in instance.robots):
+        return 3
+    has_version_two = features_of(instance) or has_additions(instance.parameters)
+    return max([2 if has_version_two else 1, *map(request_version, instance.requests)])
+
+
+def request_version(request: Request) -> int:
+    if request.needs or request.category is not None:
+        return 3
+    return 2 if request.pickup or request.lateness_cost is not None else 1
 
 
 def instance_document(instance: Instance) -> Document:
@@ -64,7 +73,7 @@ def instance_document(instance: Instance) -> Document:
 
 
 def _record(values: Document) -> Document:
-    given = {name: value for name, value in values.items() if value is not None}
+    given = {name: value for name, value in values.items() if value not in (None, ())}
     return {
         name: _record(value) if name == "pickup" else short_number(value) for name, value in given.items()
     }

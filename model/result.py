@@ -30,7 +30,7 @@ class Decision:
     """The requests that it gave to another robot. None if its file does not say."""
 
 
-EventKind = Literal["cancel", "done", "out_of_service", "back_in_service"]
+EventKind = Literal["cancel", "done", "out_of_service", "back_in_service", "recover"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +42,7 @@ class Event:
     decisions_before: int
     """Its place among the day's decisions."""
     robot: int | str | None = None
-    """Its id, or its index where the instance has no `robots`. None for a cancellation."""
+    """Its id, or its index where the instance has no `robots`. None if it concerns no robot."""
     request: str | None = None
     """The one that is cancelled, or whose stop is done. None for a depot."""
     pickup: bool = False

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from wardroute.instances.reading.documents import as_flag
-from wardroute.instances.reading.errors import located
+from wardroute.instances.reading.errors import located, quoted, warn
 from wardroute.model.budget import Budget
 from wardroute.model.fields import number, whole_number
 from wardroute.model.live import events
@@ -31,15 +31,15 @@ from wardroute.planning.opening import (
     load_kernels,
     may_get_parcels,
     prior_and_settings,
-    require_sound_day,
     require_static_plan,
+    sound_day,
 )
 from wardroute.planning.provenance import provenance_of
 from wardroute.planning.replanning import replanned
 from wardroute.results.stored.dispatcher_json import SavedDay, read_saved_day, write_saved_day
 from wardroute.runtime.clock import Timer
 from wardroute.runtime.collector import collector_paused
-from wardroute.runtime.errors import InputError
+from wardroute.runtime.errors import ConflictError, InputError
 
 # The policy's share of a deadline. The rest is for verifying and timing its answer.
 POLICY_SHARE = 0.8
@@ -143,6 +143,7 @@ class Dispatcher:
         if not isinstance(request, Request):
             raise InputError(f"submit takes a Request, not {type(request).__name__}")
         with collector_paused():
+            self._require_new(request.id)
             request = request if time is None else replace(request, release=number(time, "the time"))
             day = self._day.receiving(request)
             self._method.require_supports(day.instance.with_requests([request]))
@@ -154,6 +155,12 @@ class Dispatcher:
             )
             self._day, self._decisions = day, (*self._decisions, decision)
             return answer
+
+    def _require_new(self, request_id: str) -> None:
+        if self._day.instance.has_request(request_id):
+            if any(event.kind == "cancel" and event.request == request_id for event in self._events):
+                raise ConflictError(f"request {request_id!r} was cancelled; order it again under a new id")
+            raise ConflictError(f"request id {request_id!r} is used twice: there is another request with it")
 
     def cancel(self, request: str | Request, time: float) -> Event:
         """Withdraw a request that is neither served nor on board as a parcel. An error changes nothing.
@@ -280,8 +287,18 @@ class Dispatcher:
         """
         saved = read_saved_day(path)
         with located(path):
-            require_sound_day(saved)
-            return resume(saved, policy)
+            saved, lost = sound_day(saved)
+            dispatcher = resume(saved, policy)
+        if lost:
+            recover(dispatcher, lost, dispatcher.time)
+        return dispatcher
+
+
+def recover(dispatcher: Dispatcher, lost: Sequence[str], time: float) -> Event:
+    """Plan the requests that a saved day had lost."""
+    event = dispatcher._react("recover", lambda time: events.Step(dispatcher._day.at(time), {}), time)
+    warn(f"The saved day had accepted and then lost {quoted(list(lost))}, which is put back")
+    return event
 
 
 def day_of(dispatcher: Dispatcher) -> Day:

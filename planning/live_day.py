@@ -1,7 +1,7 @@
 """A dispatcher for many clients: a step is stored before it is answered, and a repeat changes nothing."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import asdict, replace
 from typing import Any
@@ -11,7 +11,7 @@ from wardroute.instances.reading.limits import MAX_EVENTS, MAX_REQUESTS
 from wardroute.model.live.events import RobotName, StopName
 from wardroute.model.problem.request import Request
 from wardroute.model.result import Decision, Event
-from wardroute.planning.dispatcher import Dispatcher, last_decision
+from wardroute.planning.dispatcher import Dispatcher, last_decision, recover
 from wardroute.results.stored.journal import Journal
 from wardroute.results.stored.journal_entries import Entry, entry_document
 from wardroute.runtime.errors import ConflictError, DayFullError
@@ -43,16 +43,10 @@ class LiveDay:
     def submit(self, request: Request, time: float | None) -> Document:
         """Without a time, a release after the start stands for it, unless the day is past that."""
         with self._lock:
-            instance, earlier = self.dispatcher.instance, self._answered.get(request.id)
-            if (
-                earlier
-                and earlier.request
-                and replace(request, release=earlier.request.release) == earlier.request
-            ):
-                return earlier.answer
-            if instance.has_request(request.id):
-                raise ConflictError(f"there is another request with the id {request.id!r}")
-            if len(instance.requests) >= MAX_REQUESTS:
+            if (answer := self._answer_to_a_repeat(request)) is not None:
+                return answer
+            instance = self.dispatcher.instance
+            if len(instance.requests) >= MAX_REQUESTS and not instance.has_request(request.id):
                 raise DayFullError(f"the day has {MAX_REQUESTS:,} requests, which is the limit")
             if time is None and instance.is_dynamic(request):
                 time = max(request.release, self.dispatcher.time)
@@ -62,6 +56,18 @@ class LiveDay:
             answer = {"request": request.id, **asdict(trial.submit(request))}
             answer["robot"] = answer.pop("robot_id") or answer["robot"]
             return self._keep(trial, last_decision(trial), request, answer)
+
+    def _answer_to_a_repeat(self, request: Request) -> Document | None:
+        """Once a request is cancelled, its answer would confirm what no robot will bring."""
+        earlier = self._answered.get(request.id)
+        if earlier is None or earlier.request is None or request.id in self._cancelled:
+            return None
+        is_same = replace(request, release=earlier.request.release) == earlier.request
+        return earlier.answer if is_same else None
+
+    def recover(self, lost: Sequence[str]) -> None:
+        with self._lock:
+            self._event(recover, lost, self.dispatcher.time)
 
     def cancel(self, request: str, time: float | None) -> Document:
         with self._lock:
@@ -81,9 +87,15 @@ class LiveDay:
                 return self._event(Dispatcher.done, robot, time, request=stop[0], pickup=stop[1])
             except ConflictError:
                 # A robot comes to its depot many times, so there only its last report can be repeated.
-                if same and (stop[0] is not None or same[-1] is history[-1]):
+                if same and stop[0] is None and same[-1] is history[-1]:
+                    return same[-1][1]
+                if same and stop[0] is not None and not self._is_due_again(robot, stop):
                     return same[-1][1]
                 raise
+
+    def _is_due_again(self, robot: RobotName, stop: StopName) -> bool:
+        """After a breakdown a robot may have to fetch a parcel a second time."""
+        return any((visit.request, visit.pickup) == stop for visit in self.dispatcher.remaining_stops(robot))
 
     def out_of_service(self, robot: RobotName, time: float | None) -> Document:
         return self._change_service(Dispatcher.out_of_service, robot, time)
@@ -105,7 +117,7 @@ class LiveDay:
         return next((answer for event, answer in same if is_past and event.time == time), None)
 
     def _event(
-        self, step: Callable[..., Event], subject: RobotName, time: float | None, **more: Any
+        self, step: Callable[..., Event], subject: object, time: float | None, **more: Any
     ) -> Document:
         if self.steps - len(self._answered) >= MAX_EVENTS:
             raise DayFullError(f"the day has {MAX_EVENTS:,} events, which is the limit")
@@ -132,7 +144,7 @@ class LiveDay:
         self.steps += 1
         if isinstance(entry.step, Decision):
             self._answered[entry.step.request] = entry
-        elif entry.step.robot is None:
+        elif entry.step.kind == "cancel":
             self._cancelled[entry.step.request] = entry.answer
-        else:
+        elif entry.step.robot is not None:
             self._of_robot.setdefault(entry.step.robot, []).append((entry.step, entry.answer))

@@ -3,14 +3,14 @@
 import time
 from datetime import datetime
 
-from wardroute.instances.reading.errors import located, note
-from wardroute.model.problem.instance import Instance
+from wardroute.instances.reading.errors import located, note, warn
+from wardroute.model.problem.instance import Instance, without_skills
 from wardroute.model.result import Provenance
 from wardroute.planning.day_settings import DaySettings
 from wardroute.planning.dispatcher import Dispatcher, day_of, resume, saved_day_of
 from wardroute.planning.live_day import LiveDay
 from wardroute.planning.methods import POLICIES, name_of
-from wardroute.planning.opening import load_kernels, prior_and_settings, require_sound_day
+from wardroute.planning.opening import load_kernels, prior_and_settings, sound_day
 from wardroute.results.stored.journal import Journal
 from wardroute.results.stored.journal_entries import (
     Beginning,
@@ -28,6 +28,7 @@ MINUTES_A_DAY = 24 * 60
 
 def open_live_day(journal: Journal, instance: Instance, settings: DaySettings, reported: bool) -> LiveDay:
     documents = journal.entries()
+    lost: list[str] = []
     if (first := next(documents, None)) is None:
         dispatcher = settings.dispatcher(instance, settings.static_plan(instance), None, reported)
         beginning = Beginning(saved_day_of(dispatcher), instance.fingerprint(), _clock_zero(instance))
@@ -40,14 +41,16 @@ def open_live_day(journal: Journal, instance: Instance, settings: DaySettings, r
                 record = prior_and_settings(beginning.saved.result)[1]
                 _require_same_instance(instance, beginning.instance_hash, record)
                 entries = list(map(entry_from, stored))
-                saved = day_after(beginning.saved, entries)
-                require_sound_day(saved)
+                saved, lost = sound_day(day_after(beginning.saved, entries))
                 dispatcher = resume(saved)
         _say_that_it_goes_on(dispatcher, len(entries), record, name_of(settings.policy), reported)
     policy = POLICIES[str(prior_and_settings(beginning.saved.result)[1].policy)]
     if "parcels" in policy.features:  # Any client may send the first one.
         load_kernels(policy.function, dispatcher.instance, with_parcels=True)
-    return LiveDay(dispatcher, journal, entries, lambda: (time.time() - beginning.clock_zero) / 60)
+    day = LiveDay(dispatcher, journal, entries, lambda: (time.time() - beginning.clock_zero) / 60)
+    if lost:
+        day.recover(lost)
+    return day
 
 
 def _clock_zero(instance: Instance) -> float:
@@ -66,7 +69,10 @@ def _clock_zero(instance: Instance) -> float:
 def _require_same_instance(instance: Instance, stored_hash: str, record: Provenance) -> None:
     advice = "give the same instance and flags as before, or name a new state file"
     if instance.fingerprint() != stored_hash:
-        raise InputError(f"it holds the day of another instance ({record.instance_name}); {advice}")
+        if without_skills(instance).fingerprint() != stored_hash:
+            raise InputError(f"it holds the day of another instance ({record.instance_name}); {advice}")
+        # Release 0.2.0 read the same tables without those columns.
+        warn("The day began without needs and skills, and goes on so; a new state file would keep to them")
     for name, value in vars(instance.parameters).items():
         if value != (stored := getattr(record.parameters, name)):
             raise InputError(f"its day has {name} {stored}, and this instance has {value}; {advice}")

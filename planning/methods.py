@@ -17,9 +17,9 @@ if TYPE_CHECKING:
     from wardroute.model.tasks.task import Task
 
 # Each list is spelt out, so that a new feature is refused until someone adds it to a method.
-_SEARCH_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost"})
-_MILP_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost"})
-_CPSAT_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost"})
+_SEARCH_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost", "skills"})
+_MILP_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost", "skills"})
+_CPSAT_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost", "skills"})
 _BRANCH_AND_PRICE_FEATURES = frozenset({"loading_time", "end", "lateness_cost"})
 
 

@@ -1,5 +1,6 @@
 """What a dispatcher needs before its first request: a static plan or a saved day, and warm kernels."""
 
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
@@ -8,7 +9,7 @@ from wardroute.model.live.day import Day
 from wardroute.model.plans.plan import Plan
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.request import Pickup, Request
-from wardroute.model.result import Provenance, Result
+from wardroute.model.result import Event, Provenance, Result, steps_of
 from wardroute.model.solver import Policy
 from wardroute.model.tasks.outlook import Outlook
 from wardroute.results.stored.dispatcher_json import SavedDay
@@ -31,10 +32,31 @@ def prior_and_settings(result: Result) -> tuple[Plan, Provenance]:
     return result.prior, result.provenance
 
 
-def require_sound_day(saved: SavedDay) -> None:
+def sound_day(saved: SavedDay) -> tuple[SavedDay, list[str]]:
+    """The day to go on with, and the requests that it had lost, which now wait. Other damage is refused.
+
+    Release 0.2.0 could reject an accepted request of low priority when a robot came back into service.
+    """
     prior_and_settings(saved.result)
-    if faults := check(saved.instance, saved.result).violations:
+    result = checked = saved.result
+    if lost := _lost_requests(saved):
+        rejected = [name for name in result.plan.rejected if name not in lost]
+        plan = replace(result.plan, rejected=rejected)
+        result = replace(result, plan=plan, waiting=(*result.waiting, *lost), cost=None, stated_total=None)
+        time, decisions = steps_of(result)[-1].time, len(result.decisions or ())
+        recovery = Event(kind="recover", time=time, decisions_before=decisions)
+        checked = replace(result, events=(*result.events, recovery))
+    if faults := check(saved.instance, checked).violations:
         raise InputError(f"the saved day is damaged: {faults[0].message}")
+    return saved._replace(result=result), lost
+
+
+def _lost_requests(saved: SavedDay) -> list[str]:
+    result = saved.result
+    answered = {*result.plan.served, *result.cancelled, *result.waiting}
+    optional = {request.id for request in saved.instance.requests if saved.instance.is_optional(request)}
+    accepted = [decision.request for decision in result.decisions or () if decision.accepted]
+    return [name for name in accepted if name in optional and name not in answered]
 
 
 def may_get_parcels(instance: Instance, outlook: Outlook) -> bool:

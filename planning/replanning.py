@@ -19,9 +19,7 @@ def replanned(day: Day, policy: Method, budget: Budget, new: str | None = None) 
         day.task_for([new])  # No repair would help, so this refuses it unless it may be rejected.
         plan = replace(day.plan, rejected=(*day.plan.rejected, new))
         return replace(day, plan=plan, waiting=tuple(name for name in day.waiting if name != new))
-    if not policy.replans:
-        return fleet.whole_day(_one_by_one(fleet.day, policy, budget))
-    return fleet.whole_day(_decided(fleet.day, placeable(fleet.day, day.waiting), policy, budget))
+    return fleet.whole_day(_all_placed(fleet.day, policy, budget))
 
 
 def _decided(day: Day, pending: list[str], policy: Method, budget: Budget) -> Day:
@@ -29,11 +27,15 @@ def _decided(day: Day, pending: list[str], policy: Method, budget: Budget) -> Da
     return day.after(task, policy.function(task, budget)) if task.requests else day
 
 
-def _one_by_one(before: Day, policy: Method, budget: Budget) -> Day:
-    day, timer = before, Timer(budget.time_limit)
+def _all_placed(before: Day, policy: Method, budget: Budget) -> Day:
+    """At once if the policy can, and then one by one for as long as some robot can take a request."""
+    timer = Timer(budget.time_limit)
+    day = at_once = (
+        _decided(before, placeable(before, before.waiting), policy, budget) if policy.replans else before
+    )
     while pending := placeable(day, day.waiting):
         day = _decided(day, pending[:1], policy, budget.within(timer, 1 / len(pending)))
-    if day is before:
+    if day is at_once:
         return day
     # It is one decision, so a robot whose next stop changed and then changed back gets no hold.
     robots = zip(before.robots_at(day.now), day.plan.routes, strict=False)

@@ -65,6 +65,7 @@ def event_caption(instance: Instance, event: Event) -> str:
         "done": f"{robot} {stop}",
         "out_of_service": f"{robot} goes out of service",
         "back_in_service": f"{robot} is back in service",
+        "recover": "requests that the saved day had lost are put back",
     }
     count = len(event.moved)
     moved = f"; {count} {'request goes' if count == 1 else 'requests go'} to another robot" * bool(count)

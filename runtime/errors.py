@@ -37,5 +37,5 @@ class SolverError(WardrouteError):
     """A solver failed, or gave no plan in time. The command line exits with 1."""
 
 
-class OversizedParcelError(InputError, InfeasibleError):
-    """A parcel fits no robot. It cannot be split as stock can, so the input is at fault."""
+class UnservableError(InputError, InfeasibleError):
+    """A parcel fits no robot, or none has a request's needs. No split load helps: the input is at fault."""

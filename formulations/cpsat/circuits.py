@@ -15,6 +15,7 @@ from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.stop import DEPOT, Stop
 from wardroute.model.tasks.anchor import Anchor, anchors_of
 from wardroute.model.tasks.carrier import Ceilings
+from wardroute.model.tasks.situation import barred_nodes
 from wardroute.model.tasks.task import plan_rejecting_the_rest
 
 # The node that every circuit passes through.
@@ -27,10 +28,8 @@ class Kind(NamedTuple):
     depot: str
     ceilings: Ceilings
     end: float
-
-    @staticmethod
-    def of(anchor: Anchor) -> "Kind":
-        return Kind(anchor.type.depot, anchor.ceilings, anchor.type.end)
+    barred: frozenset[int]
+    """The nodes that it may not serve."""
 
 
 class CircuitModel:
@@ -46,9 +45,14 @@ class CircuitModel:
         anchors = anchors_of(self.task)
         self.stops = dict(enumerate(self.task.activities, 1))
         self.starts = dict(enumerate(anchors, len(self.stops) + 1))
+        self.kind_of = {
+            node: Kind(anchor.type.depot, anchor.ceilings, anchor.type.end, barred)
+            for (node, anchor), barred in zip(self.starts.items(), barred_nodes(self.task), strict=True)
+        }
         if not self.instance.robots:
-            self.starts[HUB] = self.starts.pop(max(self.starts))
-        self.kinds = list(dict.fromkeys(map(Kind.of, anchors)))
+            new = max(self.starts)
+            self.starts[HUB], self.kind_of[HUB] = self.starts.pop(new), self.kind_of.pop(new)
+        self.kinds = list(dict.fromkeys(self.kind_of.values()))
         self.model, self.units = CpModel(), Units(part, anchors)
         self.legs: dict[tuple[int, int], IntVar] = {}
         self.directs: dict[tuple[int, int], IntVar] = {}
@@ -115,16 +119,19 @@ class CircuitModel:
                     lateness.only_enforce_if(~self.skipped[node])
 
     def _add_kinds(self) -> None:
-        """Each stop is served by one kind of robot, whose room it has."""
+        """Each stop is served by one kind of robot that may serve it, and has that kind's room."""
         self.has_kind: dict[int, dict[Kind, IntVar]] = {}
         for node in self.stops if len(self.kinds) > 1 else ():
             self.has_kind[node] = flags = {kind: self.model.new_bool_var("") for kind in self.kinds}
             self.model.add_exactly_one(flags.values())
             room = sum(self.units.load(kind.ceilings.stock) * flag for kind, flag in flags.items())
             self.model.add(self.delivered[node] <= room)
+            barred = [flag for kind, flag in flags.items() if node in kind.barred]
+            if 0 < len(barred) < len(flags):  # If every kind is barred, no leg leads here.
+                self.model.add_bool_and([~flag for flag in barred])
 
     def _kinds_at(self, node: int) -> list[Kind]:
-        return self.kinds if node in self.stops else [Kind.of(self.starts[node])]
+        return self.kinds if node in self.stops else [self.kind_of[node]]
 
     def _add_way_home(self, origin: int) -> None:
         model, units, here, anchor = self.model, self.units, self._location(origin), self.starts.get(origin)
@@ -157,7 +164,7 @@ class CircuitModel:
         at_depot = origin in self.starts and self.starts[origin].at_depot
         depots = [] if at_depot else list(dict.fromkeys(kind.depot for kind in self._kinds_at(origin)))
         for target in self.stops:
-            if target == origin:
+            if target == origin or all({origin, target} & kind.barred for kind in self._kinds_at(origin)):
                 continue
             ways = []
             for depot in (
@@ -246,7 +253,10 @@ class CircuitModel:
                 opened.append(is_used := model.new_bool_var(f"used_{node}"))
                 arcs += [(HUB, node, is_used), (node, node, ~is_used)]
                 self.costs.append(self.units.money(anchor.type.cost) * is_used)
-                if node - 1 in self.starts and self.starts[node - 1] == anchor:  # Alike, so taken in order.
+                is_like_the_last = (
+                    self.starts.get(node - 1) == anchor and self.kind_of[node - 1] == self.kind_of[node]
+                )
+                if is_like_the_last:  # Then they are taken in order.
                     model.add_implication(is_used, opened[-2])
         if not self.task.robots and not part.fewest:
             # A circuit of its own for one more node lets every request be rejected.

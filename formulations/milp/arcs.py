@@ -18,6 +18,7 @@ from wardroute.model.plans.legs import least_times, paid_travel
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.stop import DEPOT, Stop
 from wardroute.model.tasks.network import ANY_ROBOT, NodeNumbers, build_network, node_stops
+from wardroute.model.tasks.situation import barred_nodes
 from wardroute.model.tasks.task import Task, plan_rejecting_the_rest
 
 END = 0
@@ -30,6 +31,8 @@ class Layer(NamedTuple):
     load_ceiling: float
     parcel_ceiling: float
     end: float
+    barred: frozenset[int]
+    """The nodes that it may not serve."""
 
 
 class Arc(NamedTuple):
@@ -75,7 +78,10 @@ class ArcGraph:
         self.start = task.instance.parameters.start
         self.latest, self.release = ((nodes[field] - self.start).tolist() for field in ("latest", "release"))
         self.earliest = (np.maximum(nodes["earliest"], anchors["mean"].min()) - self.start).tolist()
-        kinds = [Layer(*each) for each in anchors[list(Layer._fields)].tolist()]
+        limits = anchors[["depot", "load_ceiling", "parcel_ceiling", "end"]].tolist()
+        kinds = [
+            Layer._make([*each, barred]) for each, barred in zip(limits, barred_nodes(task), strict=True)
+        ]
         self.layers = list(dict.fromkeys(kinds))
         self.layer_of = {-1 - anchor: self.layers.index(kind) for anchor, kind in enumerate(kinds)}
         self.required = [node for node in self.requests if not self.optional[node]]
@@ -153,9 +159,8 @@ class ArcGraph:
                 yield Arc(origin, target, layer, True, paid, service + home + loading + out, reloaded)
 
     def _may_serve(self, layer: int, node: int) -> bool:
-        kind, source = self.layers[layer], self.sources.get(node, 0)
-        fits = self.demand[node] <= kind.load_ceiling and abs(self.parcel_change[node]) <= kind.parcel_ceiling
-        return fits and (source >= 0 or self.layer_of[source] == layer)
+        source = self.sources.get(node, 0)
+        return node not in self.layers[layer].barred and (source >= 0 or self.layer_of[source] == layer)
 
     def _may_follow(self, origin: int, target: int) -> bool:
         """A pickup comes before its delivery, and a kept order holds."""

@@ -8,7 +8,7 @@ from wardroute.model.plans.activity import activity_of
 from wardroute.model.problem.request import Request
 from wardroute.model.tasks.carrier import any_may_serve
 from wardroute.model.tasks.network import NODE, Records, activity_nodes
-from wardroute.model.tasks.situation import carrier_of
+from wardroute.model.tasks.situation import carriers_of
 from wardroute.model.tasks.task import Task
 
 
@@ -20,12 +20,9 @@ class RequestRows:
         """Their windows count from their delivery's `latest`, so they move with it."""
 
     def of(self, requests: Sequence[Request]) -> Records:
-        """As they were before they were answered, without those that no robot can carry."""
+        """As they were before they were answered, without those that no robot may serve."""
         task, instance = self._task, self._task.instance
-        fleet = {
-            carrier_of(task, name)
-            for name in (*(robot.robot_id for robot in task.robots), *task.spare_robots)
-        }
+        fleet = set(carriers_of(task))
         requests = [request for request in requests if any_may_serve(fleet, request)]
         rows = activity_nodes(task, [activity_of(instance, request) for request in requests])
         rows["optional"] = list(map(instance.is_optional, requests))

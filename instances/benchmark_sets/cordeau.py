@@ -64,9 +64,16 @@ def parse_cordeau(text: str, source: str) -> ReadDay:
                     f"line {home.line}: loading times that differ between depots are not part of this problem"
                 )
             start, end = home.window or (None, None)
-            own = {"capacity": None if len(set(capacities)) == 1 else capacity, "start": start, "end": end}
+            own_capacity = None if len(set(capacities)) == 1 else capacity
             robots += [
-                Robot(f"{number}-{each + 1}", depot=home.location.id, **own) for each in range(vehicles)
+                Robot(
+                    f"{number}-{each + 1}",
+                    depot=home.location.id,
+                    capacity=own_capacity,
+                    start=start,
+                    end=end,
+                )
+                for each in range(vehicles)
             ]
         instance = Instance(
             name=Path(source).stem,

@@ -25,7 +25,8 @@ class WorkingFleet:
             if (robot_id or index) not in whole.out_of_service
         ]
         self._cuts = [last_breakdown(whole.plan.routes[index]) for index in self._in_service]
-        self.is_whole = not (whole.out_of_service or any(self._cuts))
+        self.is_whole = not (whole.out_of_service or any(self._cuts) or set(whole.waiting) - {new})
+        """Whether it is the day itself: no robot is or was broken, and no accepted request waits."""
         self.day = whole if self.is_whole else self._working_day()
         """Each route begins where its robot last came back into service."""
 
@@ -74,14 +75,21 @@ class WorkingFleet:
 
 
 def placeable(day: Day, waiting: Sequence[str]) -> list[str]:
-    """Those of these requests that the day's robots can take, all at once."""
+    """Those of these requests that the day's robots can take, all at once.
+
+    Under a fleet limit, the spare robots are those that in turn may serve the most of what is left.
+    """
     if not waiting:
         return []
-    task, requests = day.task_for(()), list(map(day.instance.request, waiting))
+    task = day.task_for(())
     room = math.inf if task.max_robots is None else task.max_robots - len(task.robots)
-    paid = {carrier_of(task, robot.robot_id) for robot in task.robots}
-    spare = [carrier_of(task, name) for name in task.spare_robots if room > 0]
-    beyond = [request for request in requests if not any_may_serve(paid, request)]
-    if room == 1 and spare:
-        spare = [max(spare, key=lambda robot: sum(map(robot.may_serve, beyond)))]
-    return [request.id for request in requests if any_may_serve((*paid, *spare), request)]
+    paid = [carrier_of(task, robot.robot_id) for robot in task.robots]
+    spare = [carrier_of(task, name) for name in task.spare_robots]
+    left = [request for request in map(day.instance.request, waiting) if not any_may_serve(paid, request)]
+    while left and spare and room > 0:
+        ablest = max(spare, key=lambda robot: sum(map(robot.may_serve, left)))
+        left = [request for request in left if not ablest.may_serve(request)]
+        spare.remove(ablest)
+        room -= 1
+    unplaceable = {request.id for request in left}
+    return [name for name in waiting if name not in unplaceable]

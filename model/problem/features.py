@@ -12,6 +12,7 @@ FEATURES = {
     "loading_time": "a loading time",
     "end": "a closing time (end)",
     "lateness_cost": "a request's own lateness_cost",
+    "skills": "skills (requests with needs)",
 }
 
 
@@ -23,5 +24,6 @@ def features_of(instance: "Instance") -> frozenset[str]:
         "loading_time": parameters.loading_time > 0,
         "end": parameters.end is not None or any(robot.end is not None for robot in instance.robots),
         "lateness_cost": any(request.lateness_cost is not None for request in requests),
+        "skills": any(request.needs for request in requests),
     }
     return frozenset(name for name in FEATURES if in_use[name])

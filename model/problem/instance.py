@@ -18,6 +18,7 @@ from wardroute.model.problem.file_notes import FileNotes
 from wardroute.model.problem.parameters import Parameters
 from wardroute.model.problem.request import Location, Request
 from wardroute.model.problem.robot import Robot, RobotType, type_of
+from wardroute.model.problem.skills import Skills, needs_in_words, skills_of
 from wardroute.runtime.errors import InputError
 from wardroute.runtime.notebook import html_table
 
@@ -59,6 +60,7 @@ class Instance:
     _places: dict[str, int] = field(init=False, repr=False)
     _requests: dict[str, Request] = field(init=False, repr=False)
     _types: dict[str | None, RobotType] = field(init=False, repr=False)
+    _skills: dict[str | None, Skills] = field(init=False, repr=False)
     _activities: dict[tuple[str, bool], Any] = field(init=False, repr=False)
     """For `activity_of` to keep its answers in. Copies with the same parameters share it."""
 
@@ -80,8 +82,8 @@ class Instance:
             for location in self.locations:
                 if location.x is None:
                     raise InputError(f"location {location.id!r} needs x and y, as there are no travel_times")
-        self._store_requests(self.requests)
         store(self, robots=tuple(_by_id(self.robots or (), Robot).values()))
+        self._store_requests(self.requests)
         self._store_types()
 
     def _store_types(self) -> None:
@@ -93,18 +95,24 @@ class Instance:
             self._require_location(each.depot, f"robot {name!r}: depot")
         if len(set(types.values())) == 1:
             types[None] = next(iter(types.values()))
-        store(self, _types=types, _activities={})
+        skills = {robot.id: skills_of(robot.id, robot.skills) for robot in self.robots}
+        store(self, _types=types, _skills=skills, _activities={})
 
     def _store_requests(self, requests: Iterable[Request]) -> None:
         by_id = _by_id(requests, Request)
         for request in by_id.values():
-            self._require_locations_of(request)
+            self._require_on_site(request)
         store(self, requests=tuple(by_id.values()), _requests=by_id)
 
-    def _require_locations_of(self, request: Request) -> None:
+    def _require_on_site(self, request: Request) -> None:
         self._require_location(request.location, f"request {request.id!r}")
         if request.pickup is not None:
             self._require_location(request.pickup.location, f"request {request.id!r}: pickup")
+        if request.needs and not self.robots:
+            raise InputError(
+                f"request {request.id!r} needs {needs_in_words(request.needs)}, but there is no list of "
+                "robots to say which has what; give robots (--robots FILE) with their skills"
+            )
 
     def _require_location(self, name: str, owner: str) -> None:
         if name not in self._places:
@@ -133,10 +141,11 @@ class Instance:
         )
 
     def _identity(self) -> tuple[object, ...]:
-        return self.name, self.parameters, self.clock_times, self.fingerprint()
+        categories = tuple(request.category for request in self.requests)
+        return self.name, self.parameters, self.clock_times, categories, self.fingerprint()
 
     def fingerprint(self) -> str:
-        """SHA-256 of the site, the requests and any robots. The name and the parameters are left out."""
+        """SHA-256 of the site, the requests and any robots, without the name, parameters and categories."""
         rows: list[object] = [list(map(_hashed_row, items)) for items in (self.locations, self.requests)]
         rows += [[_set_fields(robot) for robot in self.robots]] if self.robots else []
         digest = hashlib.sha256(json.dumps([self.capacity, self.depot, rows]).encode())
@@ -220,7 +229,7 @@ class Instance:
         """A copy with `request` added. Only that one is checked, so a live decision stays quick."""
         if request.id in self._requests:
             raise InputError(f"request id {request.id!r} is used twice")
-        self._require_locations_of(request)
+        self._require_on_site(request)
         changed = copy.copy(self)
         store(changed, requests=(*self.requests, request), _requests={**self._requests, request.id: request})
         return changed
@@ -229,18 +238,23 @@ class Instance:
 def _hashed_row(item: Location | Request) -> list[object]:
     """Stored results hold the hash, so a field that was added since counts only where it is set."""
     first = _FIRST_FIELDS[Location if isinstance(item, Location) else Request]
-    later = {name: value for name, value in _set_fields(item).items() if name not in first}
+    later = {name: value for name, value in _set_fields(item).items() if name not in (*first, "category")}
     return [*(getattr(item, name) for name in first), *([ascii(sorted(later.items()))] if later else [])]
 
 
 def _set_fields(item: object) -> dict[str, object]:
-    values = {name: value for name, value in vars(item).items() if value is not None}
+    values = {name: value for name, value in vars(item).items() if value not in (None, ())}
     return {name: _set_fields(value) if name == "pickup" else value for name, value in values.items()}
 
 
 def robot_types(instance: Instance) -> list[RobotType]:
     """Each that the fleet has, once."""
     return list(dict.fromkeys(instance._types.values()))
+
+
+def robot_skills(instance: Instance, robot_id: str | None) -> Skills:
+    """A robot without a name has none."""
+    return instance._skills.get(robot_id, Skills())
 
 
 def locations_in_use(instance: Instance) -> list[str]:
@@ -261,6 +275,13 @@ def with_robots(instance: Instance, robots: Sequence[Robot]) -> Instance:
     changed = copy.copy(instance)
     store(changed, robots=tuple(robots))
     return changed
+
+
+def without_skills(instance: Instance) -> Instance:
+    requests = [replace(request, needs=()) for request in instance.requests]
+    return replace(
+        instance, requests=requests, robots=[replace(robot, skills=()) for robot in instance.robots]
+    )
 
 
 def without_closing_time(instance: Instance) -> Instance:

@@ -1,9 +1,11 @@
 """A place, a delivery to it, and where a parcel is fetched."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from wardroute.model.fields import identifier, number, numbers_if_given, store
+from wardroute.model.problem.skills import checked_words
 from wardroute.runtime.errors import InputError
 
 Priority = Literal["high", "low"]
@@ -49,6 +51,7 @@ class Request:
 
     It is stock from the robot's depot, unless it has a `pickup`: then it is a parcel, which one robot
     fetches and later delivers. `lateness_cost` replaces the parameter, at both of its stops.
+    Its robot must have every skill in `needs`. A `category` changes no plan; service is reported by it.
     """
 
     id: str
@@ -63,6 +66,8 @@ class Request:
     service_variance: float | None = None
     lateness_cost: float | None = None
     pickup: Pickup | None = None
+    needs: Sequence[str] = ()
+    category: str | None = None
 
     def __post_init__(self) -> None:
         label = f"request {identifier(self.id, 'a request id')!r}"
@@ -75,6 +80,9 @@ class Request:
         _require_window(label, self.earliest, self.latest)
         if not isinstance(self.pickup, Pickup | None):
             raise InputError(f"{label}: pickup must be a Pickup object, not {self.pickup!r}")
+        store(self, needs=checked_words(self.needs, f"{label}: needs"))
+        if self.category is not None:
+            identifier(self.category, f"{label}: category")
         if self.priority not in ("high", "low"):
             raise InputError(f"{label}: priority is 'high' or 'low', not {self.priority!r}")
 

@@ -1,11 +1,13 @@
 """Named robots, and what is left of them once every default is filled in."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple
 
-from wardroute.model.fields import identifier, numbers_if_given
+from wardroute.model.fields import identifier, numbers_if_given, store
 from wardroute.model.problem.parameters import Parameters
+from wardroute.model.problem.skills import checked_words
 from wardroute.runtime.errors import InputError
 
 
@@ -14,6 +16,7 @@ class Robot:
     """One robot of an instance's fleet. What is left out is the instance's.
 
     It reloads at its `depot`, may leave from `start` on, is due back by `end`, and costs `cost` if used.
+    It may serve a request whose `needs` are among its `skills` and its own id.
     """
 
     id: str
@@ -24,6 +27,7 @@ class Robot:
     cost: float | None = None
     start: float | None = None
     end: float | None = None
+    skills: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         label = f"robot {identifier(self.id, 'a robot id')!r}: "
@@ -31,10 +35,11 @@ class Robot:
             identifier(self.depot, f"{label}depot")
         numbers_if_given(self, label, "capacity", "parcel_capacity", "cost", least=0)
         numbers_if_given(self, label, "start", "end")
+        store(self, skills=checked_words(self.skills, f"{label}skills"))
 
 
 class RobotType(NamedTuple):
-    """Robots of one type can take each other's routes, at the same cost."""
+    """On a robot of one type, a route has the same times and the same cost as on another."""
 
     depot: str
     capacity: float

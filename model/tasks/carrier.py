@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from wardroute.model.problem.request import Request
+from wardroute.model.problem.skills import Skills, meets
 
 # Relative. Decimal demands that add up to the limit on paper must fit in floating point too.
 LOAD_TOLERANCE = 1e-9
@@ -24,9 +25,10 @@ class Carrier(NamedTuple):
     """All that decides which requests a robot may serve."""
 
     ceilings: Ceilings
+    skills: Skills
 
     def may_serve(self, request: Request) -> bool:
-        return self.ceilings.admit(request)
+        return self.ceilings.admit(request) and meets(self.skills, request.needs)
 
 
 def any_may_serve(fleet: Iterable[Carrier], request: Request) -> bool:

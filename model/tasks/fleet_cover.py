@@ -1,38 +1,78 @@
-"""Which robots a task cannot do without, and what to say when there are none."""
+"""Which spare robots a task cannot do without. A cover is a set of them that can serve every request."""
 
 import math
 from collections.abc import Sequence
 from functools import partial
 from itertools import accumulate
 
+import numpy as np
+
+from wardroute.model.plans.stop import DEPOT, Stop, stops_for
 from wardroute.model.problem.request import Request
-from wardroute.model.tasks.carrier import Carrier, Ceilings, any_may_serve
+from wardroute.model.tasks.carrier import any_may_serve
 from wardroute.model.tasks.situation import Situation, carrier_of
-from wardroute.runtime.errors import InfeasibleError, OversizedParcelError
+from wardroute.runtime.clock import loading
 
-_MOST_NAMED = 20
+Cover = tuple[str | None, ...]
+Abilities = dict[str | None, frozenset[int]]
+"""By spare robot: which of the hardest requests it may serve."""
+
+MOST_COVERS = 256
 
 
-def _beyond_the_paid(task: Situation) -> list[Request]:
-    """The largest stock and the largest parcel that must be placed, if no paid robot can carry them."""
-    required = [request for request in task.pending if not task.may_reject(request)]
-    kinds = [[each for each in required if (each.pickup is None) == is_stock] for is_stock in (True, False)]
-    largest = [max(kind, key=lambda request: request.demand) for kind in kinds if kind]
+def _hardest_requests(task: Situation) -> list[Request]:
+    """A robot that may serve one of these may serve every smaller request of its kind and its needs.
+
+    Those that may be rejected, or that a paid robot may serve, are left out.
+    """
+    largest: dict[object, Request] = {}
+    for request in task.pending:
+        kind = request.pickup is None, request.needs
+        if not task.may_reject(request) and (kind not in largest or request.demand > largest[kind].demand):
+            largest[kind] = request
     paid = [carrier_of(task, robot.robot_id) for robot in task.robots]
-    return [request for request in largest if not any_may_serve(paid, request)]
+    beyond_the_paid = [request for request in largest.values() if not any_may_serve(paid, request)]
+    return sorted(beyond_the_paid, key=lambda request: request.pickup is not None)
 
 
-def _covers(task: Situation) -> list[dict[str | None, list[Request]]]:
-    """The cheapest spare robot for all of those requests, and the cheapest for each; with their shares."""
-    left, spares = _beyond_the_paid(task), sorted(task.spare_robots, key=partial(_price, task))
-    covers: list[dict[str | None, list[Request]]] = []
-    for shares in ([left], [[request] for request in left]) if left else ([],):
-        able = [
-            [name for name in spares if all(map(carrier_of(task, name).may_serve, share))] for share in shares
-        ]
-        if all(able) and len({names[0] for names in able}) == len(able):
-            covers.append({names[0]: share for names, share in zip(able, shares, strict=True)})
-    return covers
+def _abilities(task: Situation, hardest: Sequence[Request]) -> Abilities:
+    """Of robots that may serve the same ones, only the cheapest is kept."""
+    cheapest: dict[frozenset[int], str | None] = {}
+    for name in sorted(task.spare_robots, key=partial(_price, task)):
+        robot = carrier_of(task, name)
+        served = frozenset(index for index, request in enumerate(hardest) if robot.may_serve(request))
+        cheapest.setdefault(served, name)
+    return {name: served for served, name in cheapest.items()}
+
+
+def _covers(abilities: Abilities, requests: int) -> tuple[list[Cover], bool]:
+    """Every legal fleet has one of these, or robots that are like them and no cheaper.
+
+    A request that would make them too many is passed over. The flag says that none was.
+    """
+    able = [[name for name, served in abilities.items() if index in served] for index in range(requests)]
+    covers: list[Cover] = [()]
+    is_complete = True
+    for names in sorted(able, key=len):
+        longer: list[Cover] = []
+        for cover in covers:
+            longer += [cover] if set(cover) & set(names) else [(*cover, name) for name in names]
+        if len(longer) <= MOST_COVERS:
+            covers = longer
+        else:
+            is_complete = False
+    return covers, is_complete
+
+
+def _smallest_cover(abilities: Abilities, requests: int) -> Cover:
+    """Set covering as a MILP, for when there are too many covers to list."""
+    with loading():
+        from scipy.optimize import LinearConstraint, milp
+
+    serves = np.array([[index in served for served in abilities.values()] for index in range(requests)])
+    ones = np.ones(len(abilities))
+    chosen = milp(ones, constraints=LinearConstraint(serves, lb=1), integrality=ones, bounds=(0, 1)).x
+    return tuple(name for name, share in zip(abilities, chosen, strict=True) if share > 0.5)
 
 
 def _price(task: Situation, robot_id: str | None) -> float:
@@ -40,69 +80,44 @@ def _price(task: Situation, robot_id: str | None) -> float:
 
 
 def indispensable(task: Situation) -> dict[str | None, list[Request]]:
-    """As few spare robots as can carry the largest requests that no paid robot can, each with its share.
+    """As few spare robots as can serve the requests that no paid robot can, each with its share of those.
 
     A plan that begins with these can be finished within the fleet limit.
     """
-    return _covers(task)[0]
+    hardest = _hardest_requests(task)
+    abilities = _abilities(task, hardest)
+    covers, is_complete = _covers(abilities, len(hardest))
+    if is_complete:
+        cover = min(covers, key=lambda cover: (len(cover), sum(_price(task, name) for name in cover)))
+    else:
+        cover = _smallest_cover(abilities, len(hardest))
+    shares: dict[str | None, list[Request]] = {}
+    for index, request in enumerate(hardest):
+        shares.setdefault(next(name for name in cover if index in abilities[name]), []).append(request)
+    return shares
+
+
+def tail_for(share: Sequence[Request]) -> list[Stop]:
+    """It serves them one by one, so that each fits."""
+    tail: list[Stop] = []
+    for request in share:
+        if tail and request.pickup is None:
+            tail.append(DEPOT)
+        tail += stops_for(request)
+    return tail
 
 
 def least_fleet_prices(task: Situation) -> list[float]:
-    """The least that each number of new robots costs, from none on. Too few for the loads cost infinity."""
+    """Bounds on what each number of new robots costs, from none on. Too few for a cover cost infinity."""
     counts = range(task.most_new_robots + 1)
     if not task.instance.robots:
         return [count * _price(task, None) for count in counts]
+    hardest = _hardest_requests(task)
+    covers, _ = _covers(_abilities(task, hardest), len(hardest))
     least = [math.inf] * len(counts)
-    for cover in _covers(task):
+    for cover in covers:
         others = sorted(_price(task, name) for name in task.spare_robots if name not in cover)
         totals = accumulate(others, initial=sum(_price(task, name) for name in cover))
         for count, total in zip(counts[len(cover) :], totals, strict=False):
             least[count] = min(least[count], total)
     return least
-
-
-def require_servable(task: Situation) -> None:
-    has_room = task.max_robots is None or len(task.robots) < task.max_robots or not task.instance.robots
-    names = [*(robot.robot_id for robot in task.robots), *(task.spare_robots if has_room else ())]
-    fleet = {carrier_of(task, name) for name in dict.fromkeys(names)} or {Carrier(Ceilings(0.0, 0.0))}
-    heavy = [each for each in task.pending if not any_may_serve(fleet, each) and not task.may_reject(each)]
-    types = [task.instance.robot_type(name) for name in names] if heavy else []
-    robots = (
-        "no robot"
-        if has_room or not task.spare_robots
-        else f"within the fleet limit of {task.max_robots}, no robot"
-    )
-    if parcels := [request for request in heavy if request.pickup]:
-        room = max(each.parcel_capacity for each in types)
-        raise OversizedParcelError(
-            f"{robots} can carry {_named(parcels, 'parcel')} a robot takes at most {room:g} of parcels; "
-            "raise its parcel_capacity (--parcel-capacity), or send several parcels"
-        )
-    if heavy:
-        raise InfeasibleError(_too_heavy(task, robots, heavy, max(each.capacity for each in types)))
-    if task.instance.robots and len(needed := indispensable(task)) > task.most_new_robots:
-        one, other = (requests[0].id for requests in needed.values())
-        raise InfeasibleError(
-            f"the requests {one!r} and {other!r} fit only different robots, but the fleet limit is "
-            f"{task.max_robots}; raise --max-robots"
-        )
-
-
-def _named(heavy: Sequence[Request], kind: str) -> str:
-    if len(heavy) == 1:
-        return f"{kind} {heavy[0].id!r}: its demand is {heavy[0].demand:g} and"
-    shown = ", ".join(f"{request.id!r} ({request.demand:g})" for request in heavy[:_MOST_NAMED])
-    more = f" and {len(heavy) - _MOST_NAMED} more" if len(heavy) > _MOST_NAMED else ""
-    return f"the demands of the {kind}s {shown}{more}:"
-
-
-def _too_heavy(task: Situation, robots: str, heavy: Sequence[Request], capacity: float) -> str:
-    limit, most = task.load_limit * (capacity / task.instance.capacity), max(each.demand for each in heavy)
-    message = f"{robots} can carry {_named(heavy, 'request')} a trip takes at most {limit:g}"
-    if stock := capacity - limit:
-        message += f" (capacity {capacity:g} less {stock:g} of safety stock)"
-    if most > capacity:
-        raised = "a robot's capacity" if task.instance.robots else "--capacity"
-        return f"{message}; split the load, or raise {raised}{' and lower --safety-stock' if stock else ''}"
-    share = math.floor(round(1000 * (1 - most / capacity), 9)) / 1000
-    return f"{message}; split the load, or lower --safety-stock to {share:g}"

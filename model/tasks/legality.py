@@ -8,8 +8,9 @@ from wardroute.model.plans.activity import activity_at
 from wardroute.model.plans.evaluate import loads_after
 from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.stop import Route
+from wardroute.model.problem.skills import meets, needs_in_words
 from wardroute.model.tasks.robot_state import RobotState, route_with_tail, tail_of
-from wardroute.model.tasks.situation import Situation
+from wardroute.model.tasks.situation import Situation, carrier_of
 from wardroute.runtime.errors import IllegalPlanError
 
 
@@ -89,7 +90,8 @@ def _require_legal_loads(
     task: Situation, index: int, robot: RobotState | None, robot_id: str | None, stops: Route
 ) -> None:
     loads = (robot.anchor.delivered, robot.anchor.parcel_load) if robot else (0.0, 0.0)
-    ceilings, on_board = task.ceilings(robot_id), set(robot.on_board if robot else ())
+    carrier = carrier_of(task, robot_id)
+    on_board = set(robot.on_board if robot else ())
     for stop in stops:
         activity, name = activity_at(task.instance, stop), stop.request
         loads = loads_after(loads, activity)
@@ -97,8 +99,11 @@ def _require_legal_loads(
             continue
         if stop.pickup and (not activity.is_pickup or name in on_board):
             raise IllegalPlanError(f"the plan has a stop or a rejection too many for request {name!r}")
-        if loads[0] > ceilings.stock or (stop.pickup and loads[1] > ceilings.parcels):
+        if loads[0] > carrier.ceilings.stock or (stop.pickup and loads[1] > carrier.ceilings.parcels):
             raise IllegalPlanError(f"robot {index} is overloaded at request {name!r}")
+        if not meets(carrier.skills, activity.request.needs):
+            needs = needs_in_words(activity.request.needs)
+            raise IllegalPlanError(f"robot {robot_id!r} may not serve request {name!r}, which needs {needs}")
         if stop.pickup:
             on_board.add(name)
         elif name in on_board:

@@ -4,7 +4,8 @@ So node k delivers `task.requests[k - 1]`, and the pickups come after all the de
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +17,9 @@ from wardroute.model.plans.steps import DELIVERY, PICKUP, RELOAD, Time, depart, 
 from wardroute.model.plans.stop import DEPOT, Stop
 from wardroute.model.plans.timing import floor_of
 from wardroute.model.problem.instance import Instance, Matrix
+from wardroute.model.problem.skills import meets
 from wardroute.model.tasks.anchor import anchors_of
+from wardroute.model.tasks.situation import carriers_of
 from wardroute.model.tasks.task import Task
 from wardroute.runtime.kernels import inline_kernel
 
@@ -41,6 +44,7 @@ NODE = np.dtype(
         ("partner", np.int32),  # a parcel's other node, or 0
         ("carrier", np.int16),  # the paid robot that has its parcel on board, or ANY_ROBOT
         ("optional", np.bool_),
+        ("needs", np.int64),  # its row of `Network.skilled`; 0 for none
     ],
     align=True,
 )
@@ -74,6 +78,8 @@ class Network(NamedTuple):
     nodes: Records
     anchors: Records
     """One for each robot that is paid for, then one for each of `task.spare_robots`."""
+    skilled: NDArray[np.bool_]
+    """For each set of needs, whether each anchor's robot has them."""
     paid_robots: int
     legs: Legs
     travel_cost: float
@@ -111,11 +117,12 @@ class NodeNumbers:
 def build_network(task: Task) -> Network:
     instance, parameters = task.instance, task.instance.parameters
     legs = legs_of(instance, uncertain=task.objective != "mean")
-    numbers = NodeNumbers(task)
+    numbers, skilled = NodeNumbers(task), _skilled(task)
     useful_robots = len(task.robots) + len(task.requests)
     return Network(
         nodes=_nodes(task, numbers),
-        anchors=_anchors(task, numbers),
+        anchors=_anchors(task, numbers, skilled),
+        skilled=skilled,
         paid_robots=len(task.robots),
         legs=Legs(_read_only(legs.travel), _read_only(legs.variances), legs.uniform_variance),
         travel_cost=parameters.travel_cost,
@@ -153,6 +160,7 @@ def _depot_row(instance: Instance) -> tuple[Any, ...]:
         0,
         ANY_ROBOT,
         False,
+        0,
     )
 
 
@@ -163,6 +171,7 @@ def activity_nodes(task: Task, activities: Iterable[Activity]) -> Records:
 
 def _rows(task: Task, activities: Iterable[Activity]) -> list[tuple[Any, ...]]:
     instance, uncertain = task.instance, task.objective != "mean"
+    needs_rows = _needs_rows(task)
     return [
         (
             instance.place(activity.location),
@@ -178,9 +187,27 @@ def _rows(task: Task, activities: Iterable[Activity]) -> list[tuple[Any, ...]]:
             0,
             ANY_ROBOT,
             task.may_reject(activity.request),
+            needs_rows[activity.request.needs],
         )
         for activity in activities
     ]
+
+
+def _needs_rows(task: Task) -> dict[Sequence[str], int]:
+    """A number for each set of needs. Those of past days count too, since a forecast draws on them."""
+    if not task.instance.robots:
+        return {(): 0}
+    requests = chain(task.instance.requests, *task.outlook.past_days)
+    return {needs: row for row, needs in enumerate(dict.fromkeys([(), *(each.needs for each in requests)]))}
+
+
+def _skilled(task: Task) -> NDArray[np.bool_]:
+    if not task.instance.robots:
+        return np.ones((1, len(task.robots) + 1), np.bool_)
+    fleet = carriers_of(task)
+    return np.array(
+        [[meets(robot.skills, needs) for robot in fleet] for needs in _needs_rows(task)], np.bool_
+    )
 
 
 def _read_only(matrix: Matrix) -> Matrix:
@@ -190,7 +217,7 @@ def _read_only(matrix: Matrix) -> Matrix:
     return view
 
 
-def _anchors(task: Task, numbers: NodeNumbers) -> Records:
+def _anchors(task: Task, numbers: NodeNumbers, skilled: NDArray[np.bool_]) -> Records:
     instance, start = task.instance, task.instance.parameters.start
     now = floor_of(task.now, start)
     types: dict[object, int] = {}
@@ -205,9 +232,15 @@ def _anchors(task: Task, numbers: NodeNumbers) -> Records:
         holds = hold, hold if task.now is None else now
         flags = anchor.at_depot, robot is None or robot.position == 0
         own = instance.place(kind.depot), *anchor.ceilings, kind.end, kind.cost
-        first_alike = types.setdefault((kind, robot is None), index)
+        first_alike = types.setdefault((kind, robot is None, skilled[:, index].tobytes()), index)
         rows.append((*state, *holds, *flags, anchor.loads[1], anchor.idle_cost, *own, first_alike))
     return np.array(rows, dtype=ANCHOR)
+
+
+@inline_kernel
+def has_skills(network: Network, anchor: int, node: Any) -> bool:
+    """With the ceilings of the anchor at this index, it is `Carrier.may_serve` for kernels."""
+    return node.needs == 0 or network.skilled[node.needs, anchor]
 
 
 @inline_kernel

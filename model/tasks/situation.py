@@ -6,7 +6,7 @@ from functools import cached_property
 from wardroute.model.fields import store
 from wardroute.model.plans.activity import Activity, activity_of
 from wardroute.model.plans.plan import Plan
-from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.instance import Instance, robot_skills
 from wardroute.model.problem.parameters import Timing, checked_timing
 from wardroute.model.problem.request import Request
 from wardroute.model.tasks.carrier import LOAD_TOLERANCE, Carrier, Ceilings
@@ -52,6 +52,10 @@ class Situation:
         robot = self.instance.robot_type(robot_id)
         stock = self.load_ceiling * (robot.capacity / self.instance.capacity)
         return Ceilings(stock, robot.parcel_capacity * (1 + LOAD_TOLERANCE))
+
+    def may_serve(self, robot_id: str | None, request: Request) -> bool:
+        """Whether the robot `robot_id` has the room for `request`, and every skill that it needs."""
+        return carrier_of(self, robot_id).may_serve(request)
 
     @cached_property
     def spare_robots(self) -> tuple[str | None, ...]:
@@ -109,4 +113,19 @@ class Situation:
 
 
 def carrier_of(situation: Situation, robot_id: str | None) -> Carrier:
-    return Carrier(situation.ceilings(robot_id))
+    return Carrier(situation.ceilings(robot_id), robot_skills(situation.instance, robot_id))
+
+
+def carriers_of(situation: Situation) -> list[Carrier]:
+    """Of the robots that are paid for, then of `spare_robots`."""
+    names = [*(robot.robot_id for robot in situation.robots), *situation.spare_robots]
+    return [carrier_of(situation, name) for name in names]
+
+
+def barred_nodes(situation: Situation) -> list[frozenset[int]]:
+    """For each of those robots, the `activities` that it may not do, counted from 1."""
+    stops = list(enumerate(situation.activities, 1))
+    return [
+        frozenset(node for node, stop in stops if not robot.may_serve(stop.request))
+        for robot in carriers_of(situation)
+    ]

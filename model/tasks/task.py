@@ -8,9 +8,9 @@ from wardroute.model.plans.evaluate import evaluate, schedule
 from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.stop import Route, Stop, ids_of, stops_of
 from wardroute.model.problem.parameters import Timing
-from wardroute.model.tasks.fleet_cover import require_servable
 from wardroute.model.tasks.legality import require_legal
 from wardroute.model.tasks.robot_state import RobotState, route_with_tail, tail_of
+from wardroute.model.tasks.servable import require_servable
 from wardroute.model.tasks.situation import Situation
 from wardroute.runtime.errors import IllegalPlanError
 

@@ -8,6 +8,7 @@ from wardroute.instances.instance_json import (
     instance_from_document,
     instance_version,
     request_from,
+    request_version,
 )
 from wardroute.instances.reading.documents import Document, as_list, known_fields, laid_out, require_format
 from wardroute.instances.reading.errors import located
@@ -16,11 +17,11 @@ from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.request import Request
 from wardroute.model.result import Result, has_events
 from wardroute.model.tasks.outlook import Outlook
-from wardroute.results.stored.result_json import result_document, result_from_document
+from wardroute.results.stored.result_json import result_document, result_from_document, result_version
 from wardroute.runtime.writing import write_whole
 
-FORMAT, VERSION = "wardroute-dispatcher", 2
-_ADDITIONS = ("lateness_cost", "pickup")
+FORMAT, VERSION = "wardroute-dispatcher", 3
+_ADDITIONS = ("lateness_cost", "pickup", "needs", "category")
 
 
 class SavedDay(NamedTuple):
@@ -31,10 +32,14 @@ class SavedDay(NamedTuple):
 
 def saved_day_document(saved: SavedDay) -> Document:
     past_days = [list(map(request_document, day)) for day in saved.outlook.past_days]
-    has_additions = any(name in request for day in past_days for request in day for name in _ADDITIONS)
+    versions = [
+        instance_version(saved.instance),
+        result_version(saved.result) if has_events(saved.result) else 1,
+        *(request_version(request) for day in saved.outlook.past_days for request in day),
+    ]
     return {
         "format": FORMAT,
-        "version": VERSION if has_additions or has_events(saved.result) else instance_version(saved.instance),
+        "version": max(versions),
         "instance": instance_document(saved.instance),
         "day": result_document(saved.result),
         "outlook": vars(saved.outlook) | {"past_days": past_days},
@@ -47,7 +52,9 @@ def write_saved_day(saved: SavedDay, path: PathLike) -> None:
 
 def request_document(request: Request) -> Document:
     return {
-        name: value for name, value in asdict(request).items() if value is not None or name not in _ADDITIONS
+        name: value
+        for name, value in asdict(request).items()
+        if value not in (None, ()) or name not in _ADDITIONS
     }
 
 

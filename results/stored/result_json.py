@@ -27,7 +27,7 @@ from wardroute.results.stored.route_json import counting_key, route_document, ro
 from wardroute.results.stored.step_json import decision_from, event_from, ids_from, step_document
 from wardroute.runtime.errors import InputError
 
-FORMAT, VERSION = "wardroute-result", 2
+FORMAT, VERSION = "wardroute-result", 3
 
 _COST_PARTS = tuple(field.name for field in fields(Cost))
 _PROOF = ("status", "objective_kind", "objective", "bound")
@@ -37,14 +37,16 @@ Step = TypeVar("Step", Decision, Event)
 
 
 def result_version(result: Result) -> int:
-    """What needs nothing of version 2 is written as version 1, which older releases read too."""
+    """The lowest that has all it uses, so that older releases read what they can."""
+    if any(event.kind == "recover" for event in result.events):
+        return 3
     plans = [plan for plan in (result.plan, result.prior) if plan is not None]
     has_new_stops = any(
         stop.pickup or facts_of(stop) for plan in plans for route in plan.routes for stop in route
     )
     has_parameters = result.provenance is not None and has_additions(result.provenance.parameters)
     has_robots = any(plan.robot_ids for plan in plans)
-    return VERSION if has_new_stops or has_parameters or has_robots or has_events(result) else 1
+    return 2 if has_new_stops or has_parameters or has_robots or has_events(result) else 1
 
 
 def result_document(result: Result) -> Document:

@@ -39,7 +39,7 @@ def event_from(item: object) -> Event:
     if given["kind"] not in get_args(EventKind):
         raise InputError(f"kind is one of {', '.join(get_args(EventKind))}, not {quoted(given['kind'])}")
     needed = "request" if given["kind"] == "cancel" else "robot"
-    if needed not in given:
+    if needed not in given and given["kind"] != "recover":
         raise InputError(f"{needed!r} is missing")
     robot, stranded = given.get("robot"), as_object(given.get("stranded", {}))
     return Event(

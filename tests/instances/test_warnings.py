@@ -146,9 +146,8 @@ def test_no_false_alarm_on_our_own_days(tmp_path, cli):
 
 
 def test_no_false_alarm_on_public_files(data):
-    examples = [
-        path for path in data.glob("examples/*.json") if json.loads(path.read_text()).get("locations")
-    ]
+    documents = {path: json.loads(path.read_text()) for path in data.glob("examples/*.json")}
+    examples = [path for path, keys in documents.items() if "locations" in keys and "periods" not in keys]
     for path in [*data.glob("days/*.json"), *data.glob("homberger/*.vrp"), *examples]:
         assert load(path).file_notes.warnings == ()
     for path in [*data.glob("multi-trip/*.vrp"), *data.glob("li-lim/*/*.txt")]:

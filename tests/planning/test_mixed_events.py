@@ -1,36 +1,50 @@
 """Any mix of requests and events keeps the day legal, loses no request, and can be saved and restored."""
 
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from hypothesis import settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 import wardroute
 from support.corridor import at, corridor, parcel
-from wardroute import Dispatcher, InfeasibleError, InputError, Robot, check
+from wardroute import Budget, Dispatcher, InfeasibleError, InputError, Robot, check
+from wardroute.planning.day_settings import DaySettings
+from wardroute.planning.dispatcher import day_of
+from wardroute.planning.live_start import open_live_day
+from wardroute.results.stored.journal import Journal
 
 PLACES = st.sampled_from([0, 4, 9, 15])
-WAITS = st.sampled_from([0, 0, 0.5, 3, 8, 25, -1])
+# Within a millionth of its departure, a leg is not yet committed.
+WAITS = st.sampled_from([0, 0, 1e-6, 1e-6, 0.5, 3, 8, 25, 90, -1])
 PICKS = st.integers(0, 11)
 NAMED = [
-    Robot("Ada", capacity=10, parcel_capacity=2, end=60),
-    Robot("Bo", depot="9", capacity=3, parcel_capacity=6, cost=40),
-    Robot("Cy", depot="4", capacity=4, start=20),
+    Robot("Ada", capacity=10, parcel_capacity=2, end=60, skills=["clean"]),
+    Robot("Bo", depot="9", capacity=3, parcel_capacity=6, cost=40, skills=["clean", "locked"]),
+    Robot("Cy", depot="4", capacity=4, start=20, skills=["dirty"]),
 ]
 STOCK = [
     at("a", 4, demand=3, latest=20, service=2),
     at("b", 15, demand=6, earliest=25, latest=40),
     at("c", 9),
+    at("d", 0, latest=0, service=2),
+    at("e", 0, demand=9, latest=5),
 ]
 PARCELS = [
     parcel("p", 9, 4, {"latest": 15, "service": 1}, latest=40),
     parcel("q", 0, 15, demand=2, service=3),
 ]
+ORDERS = [
+    at("swab", 15, latest=5, priority="low"),
+    at("gauze", 0, service=2, needs=["clean"]),
+    parcel("blood", 0, 15, {"service": 3}, latest=30, priority="low"),
+]
 SET_UPS = [
     ("lookahead", True, NAMED, None),
     ("replan", True, NAMED, 2),
+    ("replan", True, NAMED[:1], None),
     ("replan", True, (), 2),
     ("lookahead", True, (), None),
     ("eiadr", False, (), 2),
@@ -41,15 +55,18 @@ SET_UPS = [
 class DayThatGoesWrong(RuleBasedStateMachine):
     @initialize(
         set_up=st.sampled_from(SET_UPS),
+        has_static_requests=st.booleans(),
         reported=st.booleans(),
         variance=st.sampled_from([0, 2]),
         change_cost=st.sampled_from([None, "inf"]),
     )
-    def begin(self, set_up, reported, variance, change_cost):
+    def begin(self, set_up, has_static_requests, reported, variance, change_cost):
         policy, self.has_parcels, robots, limit = set_up
         parameters = {"travel_variance": variance, "service_variance": variance, "robot_cost": 60}
         parameters |= {"max_robots": limit, "loading_time": 1.5 * self.has_parcels}
         instance = corridor(*STOCK, *PARCELS * self.has_parcels, robots=robots, **parameters)
+        if robots and not has_static_requests:
+            instance = instance.with_requests([])
         prior = wardroute.solve(instance, iterations=50)
         self.live = Dispatcher(
             instance, prior, policy, iterations=15, reported=reported, change_cost=change_cost
@@ -85,15 +102,18 @@ class DayThatGoesWrong(RuleBasedStateMachine):
         origin=st.none() | PLACES,
         demand=st.sampled_from([1, 2, 5, 12]),
         low=st.booleans(),
+        needs=st.sampled_from([(), (), ("clean",), ("locked",), ("dirty",), ("Ada",)]),
     )
-    def submit(self, wait, place, origin, demand, low):
+    def submit(self, wait, place, origin, demand, low, needs):
         name, time = f"r{len(self.live.instance.requests)}", self.live.time + wait
         fields = {"demand": demand, "latest": time + 20, "service": 2, "priority": "low" if low else "high"}
+        fields["needs"] = needs if self.live.instance.robots else ()
         is_parcel = origin is not None and self.has_parcels
         request = parcel(name, origin, place, **fields) if is_parcel else at(name, place, **fields)
         if (answer := self.attempt(lambda day: day.submit(request, time))) and answer.accepted:
             self.accepted.add(name)
 
+    @precondition(lambda self: self.live.instance.requests)
     @rule(wait=WAITS, pick=PICKS)
     def cancel(self, wait, pick):
         requests, time = self.live.instance.requests, self.live.time + wait
@@ -109,6 +129,7 @@ class DayThatGoesWrong(RuleBasedStateMachine):
             event = self.attempt(lambda day, robot=robot, time=time: day.done(robot, time))
             assert ([(event.request, event.pickup)] if event else []) == (expected if wait >= 0 else [])
 
+    @precondition(lambda self: self.live.plan.routes)
     @rule(wait=WAITS, pick=PICKS, position=PICKS)
     def report_by_name(self, wait, pick, position):
         robot, time = pick % len(self.live.plan.routes), self.live.time + wait
@@ -131,6 +152,74 @@ class DayThatGoesWrong(RuleBasedStateMachine):
         assert all(self.live.remaining_stops(robot) == () for robot in self.out)
 
 
+class ServiceWithRepeats(RuleBasedStateMachine):
+    """Clients post the same few orders again and again, and the server is restarted in between."""
+
+    @initialize(
+        robots=st.integers(1, 2), reported=st.booleans(), policy=st.sampled_from(["replan", "lookahead"])
+    )
+    def begin(self, robots, reported, policy):
+        self.site = corridor(at("a", 15), at("b", 0), robots=NAMED[:robots]).with_requests([])
+        self.settings, self.reported = DaySettings(policy=policy, budget=Budget(iterations=15)), reported
+        self.folder, self.accepted = tempfile.TemporaryDirectory(), set()
+        self.open()
+
+    def open(self):
+        self.journal = Journal(Path(self.folder.name) / "day.db")
+        self.day = open_live_day(self.journal, self.site, self.settings, self.reported)
+
+    def teardown(self):
+        if hasattr(self, "folder"):
+            self.journal.close()
+            self.folder.cleanup()
+
+    def after(self, wait):
+        return self.day.dispatcher.time + wait
+
+    @rule()
+    def restart(self):
+        before = self.day.dispatcher.result()
+        self.journal.close()
+        self.open()
+        assert self.day.dispatcher.result() == before
+
+    @rule(wait=WAITS, order=st.sampled_from(ORDERS))
+    def order(self, wait, order):
+        with suppress(InputError):
+            if self.day.submit(order, self.after(wait))["accepted"]:
+                self.accepted.add(order.id)
+                assert order.id in (*self.day.dispatcher.plan.served, *self.day.dispatcher.waiting)
+
+    @rule(wait=WAITS, order=st.sampled_from(ORDERS))
+    def cancel(self, wait, order):
+        with suppress(InputError):
+            self.day.cancel(order.id, self.after(wait))
+
+    @rule(wait=WAITS, pick=PICKS)
+    def report(self, wait, pick):
+        robot = self.site.robots[pick % len(self.site.robots)].id
+        for visit in self.day.dispatcher.remaining_stops(robot)[:1]:
+            with suppress(InputError):
+                self.day.done(robot, (visit.request, visit.pickup), self.after(wait))
+
+    @rule(wait=WAITS, pick=PICKS)
+    def break_down_or_return(self, wait, pick):
+        robot = self.site.robots[pick % len(self.site.robots)].id
+        is_out = robot in day_of(self.day.dispatcher).out_of_service
+        with suppress(InputError):
+            (self.day.back_in_service if is_out else self.day.out_of_service)(robot, self.after(wait))
+
+    @invariant()
+    def the_day_is_legal_and_no_order_is_lost(self):
+        result = self.day.dispatcher.result()
+        assert check(self.day.dispatcher.instance, result).violations == ()
+        assert sorted([*result.plan.served, *result.cancelled, *result.waiting]) == sorted(self.accepted)
+
+
+TestServiceWithRepeats = ServiceWithRepeats.TestCase
+TestServiceWithRepeats.settings = settings(
+    settings.get_profile("seeded"), max_examples=60, stateful_step_count=16
+)
 TestDayThatGoesWrong = DayThatGoesWrong.TestCase
 TestDayThatGoesWrong.settings = settings(
     settings.get_profile("seeded"), max_examples=60, stateful_step_count=16

@@ -103,4 +103,23 @@ def with_features(instance, seed, features=tuple(FEATURES)):
         "parcel_capacity": pick(None, 7, 8) if "parcels" in chosen else None,
     }
     robots = [robots[k] for k in rng.permutation(len(robots))]
-    return replace(instance, requests=requests, robots=robots).with_parameters(**changes)
+    instance = replace(instance, requests=requests, robots=robots).with_parameters(**changes)
+    return with_skills(instance, seed) if "skills" in chosen and robots else instance
+
+
+def with_skills(instance, seed):
+    """Skills that overlap or not, and requests that name their robot, or that no robot may serve."""
+    rng = np.random.default_rng([seed, 2])
+
+    def some(words, share):
+        return [word for word in words if rng.random() < share]
+
+    words = "clean", "dirty", "locked"
+    robots = [replace(robot, skills=some(words, 0.55)) for robot in instance.robots]
+    requests = []
+    for request in instance.requests:
+        robot = robots[rng.integers(len(robots))]
+        is_any = instance.is_optional(request) and rng.random() < 0.3
+        needs = some(words if is_any else robot.skills, 0.6) + some([robot.id], 0.15)
+        requests.append(replace(request, needs=needs))
+    return replace(instance, requests=requests, robots=robots)

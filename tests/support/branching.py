@@ -59,7 +59,7 @@ def _faults(task, seed):
         start, plan = plans[turn % len(plans)]
         resolution = resolutions.RESOLUTIONS[(turn + seed // 4) % len(resolutions.RESOLUTIONS)]
         reports = []
-        with handicapped(handicap, **{"resolutions.RESOLUTIONS": (resolution,)}):
+        with handicapped(handicap, **{"completion.resolutions.RESOLUTIONS": (resolution,)}):
             outcome = solve_exact(task, Budget(time_limit=600, progress=reports.append), plan)
         highest = max([outcome.bound, *(report.bound for report in reports)])
         equal = math.isclose(outcome.objective, cost, rel_tol=1e-6, abs_tol=1e-6)
@@ -73,7 +73,7 @@ def _fleet_faults(task, by_fleet, start, seed):
     """From a poor plan that is never bettered, each fleet's bound has to rise on its own."""
     for steps in (3 + seed % 20, 150):
         reports = []
-        kept = {"incumbent.Incumbent.offer": lambda *_: None}
+        kept = {"tree.incumbent.Incumbent.offer": lambda *_: None}
         with handicapped("as it is", **kept), _stopping_after(steps, reports) as progress:
             outcome = solve_exact(task, Budget(time_limit=600, progress=progress), start)
         for fleet, least in by_fleet.items():

@@ -71,7 +71,12 @@ def _cheapest_tails(task, robot, robot_id):
         else []
     )
     elsewhere = {name for other in task.robots if other is not robot for name in other.on_board}
-    stops = [stop for stop in task.activities if stop.request.id not in elsewhere]
+    skills = {robot_id, *(word for each in instance.robots if each.id == robot_id for word in each.skills)}
+    stops = [
+        stop
+        for stop in task.activities
+        if stop.request.id not in elsewhere and {*stop.request.needs} <= skills
+    ]
     best = {}
 
     def drive(tail, place, mean, variance, stop):

@@ -78,7 +78,7 @@ def _random_mixed_plan(task, rng):
         tails = [*([name for name in stops if name] for stops in kept), *([] for _ in spares)]
         placed, rejected = {name for tail in tails for name in tail}, []
         for request in (each for each in task.requests if each.id not in placed):
-            able = [index for index, name in enumerate(fleet) if task.ceilings(name).admit(request)]
+            able = [index for index, name in enumerate(fleet) if task.may_serve(name, request)]
             if task.may_reject(request) and (rng.random() < 0.3 or not able):
                 rejected.append(request.id)
                 continue

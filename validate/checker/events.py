@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from wardroute.model.plans.stop import DEPOT, Route, Stop
 from wardroute.model.result import Event
-from wardroute.validate.checker.ledger import TIME_TOLERANCE, Ledger
+from wardroute.validate.checker.ledger import Ledger
 from wardroute.validate.checker.pricing import location_of
 
 
@@ -15,6 +15,8 @@ class ImpossibleEventError(Exception):
 
 def enter(ledger: Ledger, event: Event) -> None:
     """Put the event into the ledger, whose time is the event's already."""
+    if event.kind == "recover":  # It only lets the policy place what waits.
+        return
     if event.kind == "cancel":
         _cancel(ledger, str(event.request))
         return
@@ -91,7 +93,7 @@ def _done(ledger: Ledger, robot: int | None, event: Event) -> None:
     route, timed, possible = ledger.routes[robot], ledger.legs(robot), []
     for k in range(ledger.settled(robot) + 1, len(route)):
         possible += [k] if (route[k].request, route[k].pickup) == (event.request, event.pickup) else []
-        if ledger.reported or timed[k].finish >= event.time - TIME_TOLERANCE:
+        if ledger.reported or not ledger.is_past(robot, timed[k].finish):
             break
     if not possible:
         raise ImpossibleEventError(f"robot {event.robot!r} cannot have come to that stop")

@@ -1,5 +1,8 @@
 """The checker's own account of a day under way: its routes, and how far each robot has come."""
 
+import math
+from collections.abc import Collection
+from copy import copy
 from dataclasses import replace
 
 from wardroute.model.plans.plan import Plan
@@ -8,6 +11,11 @@ from wardroute.model.problem.instance import Instance
 from wardroute.validate.checker.pricing import Leg, legs
 
 TIME_TOLERANCE = 1e-6
+# Two correct readings of a time differ by less than this, plus so many units in its last place.
+ROUNDING, ROUNDING_ULPS = 1e-9, 16
+
+CloseCall = tuple[int, float, float]
+"""A robot, a time of its route, and the limit that this is compared with."""
 
 
 class Ledger:
@@ -21,6 +29,32 @@ class Ledger:
         self.out: set[int | str] = set()
         self.stranded: dict[str, str] = {}
         self._timed: dict[int, tuple[Route, list[Leg]]] = {}
+        self.close_calls: dict[CloseCall, None] = {}
+        self._overruled: Collection[CloseCall] = ()
+
+    def for_next_step(self, overruled: Collection[CloseCall] = ()) -> "Ledger":
+        """A copy to enter a step into, in which these close calls go the other way."""
+        ledger = copy(self)
+        for name in ("routes", "released", "rejected", "waiting", "out", "stranded"):
+            setattr(ledger, name, copy(getattr(self, name)))
+        ledger.close_calls, ledger._overruled = {}, overruled
+        return ledger
+
+    def is_past(self, robot: int, time: float) -> bool:
+        """Whether a time of this robot's route is before now, by more than the tolerance."""
+        limit = self.now - TIME_TOLERANCE
+        return self._unless_overruled(time < limit, (robot, time, limit))
+
+    def _is_due(self, robot: int, time: float) -> bool:
+        limit = self.now + TIME_TOLERANCE
+        return self._unless_overruled(time <= limit, (robot, time, limit))
+
+    def _unless_overruled(self, verdict: bool, call: CloseCall) -> bool:
+        _, time, limit = call
+        if abs(time - limit) > ROUNDING + ROUNDING_ULPS * math.ulp(limit):
+            return verdict
+        self.close_calls[call] = None
+        return not verdict if call in self._overruled else verdict
 
     def route(self, robot: int) -> Route:
         """A new robot stands at its depot."""
@@ -41,20 +75,21 @@ class Ledger:
         return max((k for k, stop in stops if stop.done_at is not None or stop.out_at is not None), default=0)
 
     def anchor(self, robot: int) -> int:
-        settled, timed, before = self.settled(robot), self.legs(robot), self.now - TIME_TOLERANCE
+        settled, timed = self.settled(robot), self.legs(robot)
         if not self.reported:
             return max(
-                (k for k in range(settled, len(timed)) if timed[k].departure < before), default=settled
+                (k for k in range(settled, len(timed)) if self.is_past(robot, timed[k].departure)),
+                default=settled,
             )
         if settled + 1 >= len(timed):
             return settled
         is_overdue = self.route(robot)[settled + 1].overdue_at is not None
-        return settled + (timed[settled + 1].earliest_departure < before or is_overdue)
+        return settled + (self.is_past(robot, timed[settled + 1].earliest_departure) or is_overdue)
 
     def finished(self, robot: int) -> int:
         """The last stop that the robot is through with: its anchor, or the one before."""
         anchor = self.anchor(robot)
-        by_clock = not self.reported and self.legs(robot)[anchor].finish <= self.now + TIME_TOLERANCE
+        by_clock = not self.reported and self._is_due(robot, self.legs(robot)[anchor].finish)
         return anchor if by_clock or anchor == self.settled(robot) else anchor - 1
 
     def advance(self, time: float) -> None:
@@ -62,5 +97,5 @@ class Ledger:
         self.now = time
         for robot, route in enumerate(self.routes if self.reported else ()):
             due = self.settled(robot) + 1
-            if due < len(route) and self.legs(robot)[due].finish < time - TIME_TOLERANCE:
+            if due < len(route) and self.is_past(robot, self.legs(robot)[due].finish):
                 self.routes[robot] = (*route[:due], replace(route[due], overdue_at=time), *route[due + 1 :])

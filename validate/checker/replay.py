@@ -3,17 +3,22 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import chain, combinations, islice, zip_longest
 
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.stop import Route, Stop, facts_of
 from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.request import Request
 from wardroute.model.result import Decision, Event, Result, steps_of
 from wardroute.validate.checker.events import ImpossibleEventError, enter
 from wardroute.validate.checker.ledger import TIME_TOLERANCE, Ledger
 from wardroute.validate.checker.pricing import rooms
 from wardroute.validate.checker.rules import route_rules, unknown_names
+from wardroute.validate.checker.skills import lacking_skills
 from wardroute.validate.checker.violation import Violation
+
+# Of one step.
+MOST_READINGS = 256
 
 
 def replay(instance: Instance, prior: Plan, result: Result, limit: int | None) -> Iterator[Violation]:
@@ -29,17 +34,18 @@ def replay(instance: Instance, prior: Plan, result: Result, limit: int | None) -
     if any(ledger.names.get(robot) != name for robot, name in enumerate(prior.robot_ids or ())):
         yield Violation("robot-numbering", "the day's robot_ids do not begin with those of the static plan")
 
+    recovery = next((event for event in result.events if event.kind == "recover"), None)
     for step in steps_of(result):
-        stopping = unknown_names(instance, Plan(list(step.changed.values())))
-        try:
-            faults = stopping or [*_step_rules(ledger, step), *_needless_waiting(ledger, limit)]
-        except ImpossibleEventError as error:
-            faults = stopping = [Violation("event", str(error))]
+        faults, after = _take_step(ledger, step)
+        if after is not None:
+            faults += _needless_waiting(after, limit, recovery is not None)
         yield from (
             Violation(rule, f"at {step.time:g}, {_in_words(step)}: {message}") for rule, message in faults
         )
-        if stopping:
+        if after is None:
             return
+        ledger = after
+        recovery = None if step is recovery else recovery
 
     for robot, (replayed, stated) in enumerate(zip_longest(ledger.routes, final.routes)):
         if replayed != stated:
@@ -52,9 +58,38 @@ def replay(instance: Instance, prior: Plan, result: Result, limit: int | None) -
         yield Violation("replay", "the waiting requests are not those that the day leaves waiting")
 
 
+def _take_step(ledger: Ledger, step: Decision | Event) -> tuple[list[Violation], Ledger | None]:
+    """Its faults, and the ledger after it, unless the rest of the day cannot be replayed.
+
+    Where a time is within rounding of the commit tolerance, the dispatcher's arithmetic may fall on the other
+    side than ours. Either reading is legal, so a step that fails is tried with such close calls overruled.
+    """
+    if strangers := unknown_names(ledger.instance, Plan(list(step.changed.values()))):
+        return strangers, None
+    first = ledger.for_next_step()
+    outcome = _attempt(first, step)
+    if outcome[0]:
+        calls = list(first.close_calls)
+        choices = chain.from_iterable(combinations(calls, count) for count in range(1, len(calls) + 1))
+        for overruled in islice(choices, MOST_READINGS):
+            faults, after = _attempt(ledger.for_next_step(overruled), step)
+            if not faults:
+                return faults, after
+    return outcome
+
+
+def _attempt(ledger: Ledger, step: Decision | Event) -> tuple[list[Violation], Ledger | None]:
+    try:
+        return list(_step_rules(ledger, step)), ledger
+    except ImpossibleEventError as error:
+        return [Violation("event", str(error))], None
+
+
 def _in_words(step: Decision | Event) -> str:
     if isinstance(step, Decision):
         return f"answering {step.request!r}"
+    if step.kind == "recover":
+        return "recovering lost requests"
     return f"cancelling {step.request!r}" if step.kind == "cancel" else f"{step.kind} of robot {step.robot!r}"
 
 
@@ -145,18 +180,25 @@ def _answers(ledger: Ledger, gained: Counter[str], step: Decision | Event) -> It
             yield Violation("final-answer", f"{name!r} is accepted but left out of the routes")
 
 
-def _needless_waiting(ledger: Ledger, limit: int | None) -> Iterator[Violation]:
+def _needless_waiting(ledger: Ledger, limit: int | None, until_recovered: bool) -> Iterator[Violation]:
+    """`until_recovered`, a request of low priority may wait in vain: see the event `recover`."""
     if not ledger.waiting:
         return
     instance, fleet = ledger.instance, [ledger.name(robot) for robot in range(len(ledger.routes))]
     if limit is None or len(fleet) < limit:
         fleet += [robot.id for robot in instance.robots] or [len(fleet)]
-    able = [
-        rooms(instance, name if isinstance(name, str) else None) for name in fleet if name not in ledger.out
-    ]
+    in_service = [name if isinstance(name, str) else None for name in fleet if name not in ledger.out]
     for request in map(instance.request, filter(instance.has_request, sorted(ledger.waiting))):
-        if any(request.demand <= (parcels if request.pickup else stock) for stock, parcels in able):
+        if until_recovered and request.priority == "low":
+            continue
+        if any(_can_take(instance, robot_id, request) for robot_id in in_service):
             yield Violation("final-answer", f"{request.id!r} waits, but a robot in service can take it")
+
+
+def _can_take(instance: Instance, robot_id: str | None, request: Request) -> bool:
+    stock, parcels = rooms(instance, robot_id)
+    has_room = request.demand <= (parcels if request.pickup else stock)
+    return has_room and not lacking_skills(instance, robot_id, request)
 
 
 def _commit_rule(ledger: Ledger, robot: int, new: Route) -> Iterator[Violation]:

@@ -11,6 +11,7 @@ from wardroute.model.problem.instance import Instance
 from wardroute.model.result import Result
 from wardroute.validate.checker.parcels import parcel_rules
 from wardroute.validate.checker.pricing import own
+from wardroute.validate.checker.skills import skill_rules
 from wardroute.validate.checker.violation import Violation
 
 
@@ -55,9 +56,10 @@ def coverage(instance: Instance, plan: Plan, due: Collection[str]) -> Iterator[V
 def route_rules(
     instance: Instance, index: int, robot_id: str | None, route: Route, static: bool
 ) -> Iterator[Violation]:
-    """(3) to (6): from depot to depot, and within the load on every trip; and the rules of parcels."""
+    """(3) to (6): from depot to depot, and within the load on every trip; and parcels and skills."""
     robot = index if robot_id is None else repr(robot_id)
     yield from parcel_rules(instance, f"robot {robot}", robot_id, route)
+    yield from skill_rules(instance, f"robot {robot}", robot_id, route)
     if not route or route[0].request is not None or route[-1].request is not None:
         yield Violation("depot-ends", f"robot {robot}'s route does not begin and end at the depot")
     trips: list[list[float]] = [[]]

@@ -1,6 +1,6 @@
 """Two robots swap the ends of their routes."""
 
-from wardroute.heuristics.search.solution.routes import begin_change, end_change, set_reload
+from wardroute.heuristics.search.solution.routes import begin_change, end_change, may_serve, set_reload
 from wardroute.heuristics.search.solution.state import END, State, anchor_of, below, is_spare
 from wardroute.model.plans.steps import fits
 from wardroute.model.tasks.network import Network, Records
@@ -16,11 +16,11 @@ def _first_without_parcels(stops: Records, slot: int) -> int:
 
 @inline_kernel
 def _can_take_over(network: Network, stops: Records, head: int, cut: int) -> bool:
-    """Whether the robot at `head` has room for each load after `cut`."""
+    """Whether the robot at `head` may serve each stop after `cut`, with the parcels then on board."""
     anchor, slot = anchor_of(network, head), int(stops[cut].next)
     while slot != END:
         if (
-            network.nodes[slot].load_change > anchor.load_ceiling
+            not may_serve(network, network.nodes[slot], head)
             or stops[slot].parcel_load > anchor.parcel_ceiling
         ):
             return False

@@ -19,11 +19,12 @@ from wardroute.heuristics.search.solution.routes import (
     begin_change,
     end_change,
     link,
+    may_serve,
     opening_cost,
+    robot_charge,
     spare_robot,
 )
 from wardroute.heuristics.search.solution.state import END, State, signed, uniform
-from wardroute.heuristics.search.solution.timing import change_cost
 from wardroute.model.plans.steps import fits
 from wardroute.model.tasks.network import Network
 from wardroute.runtime.kernels import inline_kernel, inner_kernel
@@ -94,9 +95,9 @@ def _cheapest_position(
     count = list_positions(network, state, node, everywhere)
     every_way = uniform(state) < EVERY_WAY_CHANCE
     screen(network, state, node, count, every_way)
-    if stop.change_cost:
+    if stop.change_cost or stop.needs:
         for index in range(count):
-            state.estimates[index] += change_cost(stop, stops[state.positions[index]].head)
+            state.estimates[index] += robot_charge(network, stop, stops[state.positions[index]].head)
 
     chosen, way = END, DIRECT
     while count:
@@ -106,7 +107,7 @@ def _cheapest_position(
         after = signed(state.positions[lowest])
         state.estimates[lowest] = math.inf
         if not blinks(state, cutoff):
-            charge = change_cost(stop, stops[after].head)
+            charge = robot_charge(network, stop, stops[after].head)
             cost, its_way = _cheapest_way(network, state, node, after, cutoff - charge, every_way)
             if cost < cutoff - charge:
                 chosen, way = after, its_way
@@ -116,7 +117,7 @@ def _cheapest_position(
     spare = spare_robot(network, state, END)
     while spare != END:
         charge = opening_cost(network, state, spare) + stop.change_cost
-        if charge < cutoff and stop.load_change <= stops[spare].ceiling:
+        if charge < cutoff and may_serve(network, stop, spare):
             cost = price(network, stops, node, spare, DIRECT, cutoff - charge) + charge
             if cost < cutoff:
                 chosen, way = spare, DIRECT

@@ -19,6 +19,7 @@ from wardroute.heuristics.search.solution.routes import (
     opening_cost,
     reloads_after,
     reloads_before,
+    robot_charge,
     spare_robot,
 )
 from wardroute.heuristics.search.solution.state import (
@@ -30,7 +31,7 @@ from wardroute.heuristics.search.solution.state import (
     signed,
     uniform,
 )
-from wardroute.heuristics.search.solution.timing import change_cost, go, go_on, hold_at, via, visit
+from wardroute.heuristics.search.solution.timing import go, go_on, hold_at, via, visit
 from wardroute.model.plans.steps import Time
 from wardroute.model.tasks.network import ANY_ROBOT, Network, Records
 from wardroute.runtime.kernels import inline_kernel, inner_kernel
@@ -183,7 +184,7 @@ def _place_pair(
             spare = spare_robot(network, state, head)
         elif is_spare(network, stops, head) or not is_near or had_its_turn:
             continue
-        charge += change_cost(network.nodes[node], head)
+        charge += robot_charge(network, network.nodes[node], head)
         if charge < math.inf:
             best = _best_on_route(deliveries, network, state, node, head, charge, best, every_way)
 

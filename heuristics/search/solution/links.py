@@ -7,8 +7,8 @@ import numpy as np
 from wardroute.heuristics.search.problem import Problem
 from wardroute.heuristics.search.solution.state import END, LINK, slot_count
 from wardroute.model.plans.plan import Plan
-from wardroute.model.plans.stop import DEPOT, Route, Stop, stops_for
-from wardroute.model.tasks.fleet_cover import indispensable
+from wardroute.model.plans.stop import DEPOT, Route, Stop
+from wardroute.model.tasks.fleet_cover import indispensable, tail_for
 from wardroute.model.tasks.network import NodeNumbers, Records, node_stops
 from wardroute.model.tasks.task import Task, plan_rejecting_the_rest, tails_of
 
@@ -35,7 +35,7 @@ def _first_tails(task: Task) -> list[Route]:
     if len(task.instance.robots) > (task.max_robots or 0) > 0:
         shares = indispensable(task)
         for name in task.spare_robots:
-            tails.append(tuple(stop for request in shares.get(name, ()) for stop in stops_for(request)))
+            tails.append(tuple(tail_for(shares.get(name, ()))))
     return tails
 
 

@@ -1,8 +1,11 @@
 """Changing a route so that the change can be undone."""
 
+import math
+from typing import Any
+
 from wardroute.heuristics.search.solution.state import END, UNPLACED, State, anchor_of, is_spare
-from wardroute.heuristics.search.solution.timing import count_parcels, retime
-from wardroute.model.tasks.network import Network, Records
+from wardroute.heuristics.search.solution.timing import change_cost, count_parcels, retime
+from wardroute.model.tasks.network import Network, Records, has_skills
 from wardroute.runtime.kernels import inline_kernel, inner_kernel
 
 # The ways into a position: a bit for a reload on each side of the new stop.
@@ -125,3 +128,16 @@ def link(network: Network, stops: Records, node: int, after: int, way: int) -> N
     stops[node].reload = reloads_after(way)
     stops[after].next = node
     set_reload(network, stops, after, reloads_before(way))
+
+
+@inline_kernel
+def robot_charge(network: Network, node: Any, head: int) -> float:
+    """What it costs to give `node` to this robot, wherever on its route. Infinity if it may not serve it."""
+    return change_cost(node, head) if has_skills(network, head - len(network.nodes), node) else math.inf
+
+
+@inline_kernel
+def may_serve(network: Network, node: Any, head: int) -> bool:
+    anchor = anchor_of(network, head)
+    has_room = node.load_change <= anchor.load_ceiling and abs(node.parcel_change) <= anchor.parcel_ceiling
+    return has_room and has_skills(network, head - len(network.nodes), node)

@@ -24,6 +24,7 @@ from wardroute.heuristics.paper.repair import repair
 from wardroute.heuristics.paper.sequence import count_robots, to_plan, to_sequence
 from wardroute.heuristics.paper.walk import NOT_STARTED
 from wardroute.model.budget import Budget
+from wardroute.model.plans.stop import stops_of
 from wardroute.model.tasks.network import build_network
 from wardroute.model.tasks.stages import static_task
 from wardroute.model.tasks.task import tails_of
@@ -171,7 +172,7 @@ def test_a_tabu_move_is_taken_only_if_it_beats_the_record():
     """The route a c b d has a detour of 20, which a swap can save. Swapping a and c adds 20."""
     task = static_task(corridor(at("a", 10), at("b", 20), at("c", 30), at("d", 40), max_robots=1))
     network = build_network(task)
-    current = make_current(network, to_sequence(task, [["a", "c", "b", "d"]]))
+    current = make_current(network, to_sequence(task, [stops_of(["a", "c", "b", "d"])]))
     tabu_until = np.ones((5, 5), dtype=np.int32)
     assert current.cost == 3100
     assert scan(network, current, SWAP, tabu_until, record=3080) == NO_MOVE

@@ -1,6 +1,7 @@
 from support.corridor import at, corridor, first_decision, plan_of, text_of
 from wardroute.heuristics.paper.neighbourhood import NO_MOVE, after_move, make_current
 from wardroute.heuristics.paper.sequence import to_plan, to_sequence
+from wardroute.model.plans.stop import stops_of
 from wardroute.model.tasks.network import build_network
 from wardroute.model.tasks.stages import static_task
 
@@ -8,7 +9,7 @@ from wardroute.model.tasks.stages import static_task
 def repaired(text, task):
     tails = [[stop.request for stop in route[1:]] for route in plan_of(text).routes]
     network = build_network(task)
-    settled = after_move(network, make_current(network, to_sequence(task, tails)), NO_MOVE)
+    settled = after_move(network, make_current(network, to_sequence(task, map(stops_of, tails))), NO_MOVE)
     return text_of(to_plan(task, settled.sequence))
 
 
