@@ -50,9 +50,17 @@ def watched_process(command: Sequence[str], scratch: Path, log: Path) -> Iterato
             _kill(process)
 
 
+def ask_to_stop(process: subprocess.Popen[bytes]) -> bool:
+    """Ctrl-C for it and any solver that it has started in turn. False on Windows, which cannot."""
+    if _HAS_GROUPS:
+        with suppress(OSError):
+            os.killpg(process.pid, signal.SIGINT)
+    return _HAS_GROUPS
+
+
 def _kill(process: subprocess.Popen[bytes]) -> None:
-    """With any solver that it has started in turn."""
-    if _HAS_GROUPS and process.returncode is None:
+    """With any solver that it has started in turn, which may have outlived it."""
+    if _HAS_GROUPS:
         with suppress(OSError):
             os.killpg(process.pid, signal.SIGKILL)
     process.kill()

@@ -7,7 +7,8 @@ from pathlib import Path
 from pulp import LpProblem
 
 from wardroute.formulations.milp.paper import PaperModel
-from wardroute.formulations.milp.solvers import known_solver, solve_below
+from wardroute.formulations.milp.solver_names import known_solver, warn_if_no_proof
+from wardroute.formulations.milp.solvers import solve_below
 from wardroute.formulations.milp.two_index import TwoIndexModel
 from wardroute.formulations.proof import Finding, OutOfTimeError, Part, prove, whole_part
 from wardroute.model.budget import Budget
@@ -58,6 +59,7 @@ def _solve(
     path = None if write_model is None else Path(write_model)
     if path is not None and path.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f"{path}: a model's file name ends in .lp or .mps")
+    warn_if_no_proof(solver)
 
     def solve_part(part: Part) -> Finding:
         building = Timer()

@@ -16,8 +16,8 @@ import wardroute
 from support.enumeration import cheapest_plan
 from support.models import MODELS
 from support.scopes import awkward_task, random_plan
-from wardroute import Budget, InputError
-from wardroute.formulations.milp.solvers import read_cbc
+from wardroute import Budget, InputError, SolverError
+from wardroute.formulations.milp.cbc import read_cbc
 from wardroute.formulations.milp.two_index import TwoIndexModel
 from wardroute.formulations.proof import Finding, Part, prove
 from wardroute.model.tasks.stages import static_task
@@ -87,6 +87,15 @@ def test_what_is_no_plan_is_not_taken_however_cheap():
     start = random_plan(task, 0)
     outcome = prove(task, Budget(), start, "stopped", lambda part: Finding(0.0, task.plan([])))
     assert (outcome.status, outcome.plan) == ("feasible", start)
+
+
+@pytest.mark.parametrize("system", ["Darwin", "Linux"])
+def test_a_cbc_that_does_not_start_says_what_a_mac_needs(system, tmp_path, monkeypatch):
+    monkeypatch.setattr("pulp.PULP_CBC_CMD.pulp_cbc_path", str(tmp_path / "cbc"))
+    monkeypatch.setattr("platform.system", lambda: system)
+    with pytest.raises(SolverError, match=r"does not start here.*'highs'") as raised:
+        MODELS["milp"](static_task(wardroute.load("demo-small"), "mean"), Budget())
+    assert ("softwareupdate --install-rosetta" in str(raised.value)) == (system == "Darwin")
 
 
 RELAXED = "Continuous objective value is 50.5 - 0.00 seconds\n"
