@@ -9,7 +9,7 @@ line for each better solution and bound as it goes. It is a script, and imports 
 import json
 import math
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import highspy
@@ -31,7 +31,7 @@ def solve(model: str, cutoff: float, tell: Callable[[dict[str, Any]], None]) -> 
         highs.setOptionValue(option, value)
     columns, best_bound = highs.getLp().col_names_, -math.inf
 
-    def tell_values(values: Sequence[float]) -> None:
+    def tell_values(values: Iterable[float]) -> None:
         tell({"values": {name: float(value) for name, value in zip(columns, values, strict=True) if value}})
 
     def tell_better_bound(event: Any) -> None:

@@ -246,3 +246,10 @@ def test_a_second_ctrl_c_stops_the_program(deaf, solver, monkeypatch):
     with stopping_on_interrupt(), pytest.raises(KeyboardInterrupt):
         ctrl_c_at(deaf[0].exists, interrupted)
         answer(solver)
+
+
+def test_a_solver_does_not_outlive_the_script_that_started_it(deaf, program):
+    """The fixture checks that nothing is left."""
+    program("cbc", f"os.system('glpsol &')\nwhile not os.path.exists({str(deaf[0])!r}): time.sleep(0.01)")
+    with pytest.raises(wardroute.SolverError, match="CBC failed"):
+        answer("cbc")

@@ -113,7 +113,9 @@ def test_ctrl_c_keeps_what_it_has_found(solver):
         bound, has_values = solve_below(problem, 2 * OPTIMUM, solver, timer)
     assert timer.elapsed < 60
     assert bound <= OPTIMUM + 0.01
-    if solver not in ("GLPK_CMD", "HiGHS_CMD"):  # These end at once, and write nothing.
+    if solver not in ("GLPK_CMD", "HiGHS_CMD", "SCIP_CMD", "XPRESS_PY"):
+        assert bound == pytest.approx(OPTIMUM, rel=1e-4)
+    if solver not in ("GLPK_CMD", "HiGHS_CMD", "XPRESS_PY"):  # These end at once, and write nothing.
         assert has_values
         assert problem.valid(1e-3)
 
