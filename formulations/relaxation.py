@@ -14,9 +14,10 @@ import numpy as np
 from wardroute.model.fields import LARGEST_NUMBER
 from wardroute.model.plans.activity import Activity, activities_of
 from wardroute.model.plans.evaluate import schedule
+from wardroute.model.plans.legs import least_variances, legs_of
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.stop import Route, Stop, stops_for
-from wardroute.model.problem.instance import Instance, Matrix, locations_in_use, robot_types
+from wardroute.model.problem.instance import Instance, Matrix, locations_in_use, robot_types, with_robots
 from wardroute.model.problem.request import Location, Request
 from wardroute.model.problem.robot import RobotType
 from wardroute.model.solver import Outcome, cost_tolerance
@@ -89,9 +90,7 @@ class Relaxation:
             end=end if end < math.inf else None,
             parcel_capacity=None,
         )
-        variances = instance.travel_variances
-        if variances is None:
-            variances = instance.parameters.travel_variance * (1 - np.eye(len(instance.locations)))
+        places = np.array(list(map(instance.place, self._places)))
         open_ids = {request.id for request in self.task.requests}
         stops = [
             (stop, request.id in open_ids)
@@ -104,21 +103,19 @@ class Relaxation:
             depot=_ANY_DEPOT,
             locations=list(map(Location, [_ANY_DEPOT, *self._places.values()])),
             requests=[self._request(stop, is_open) for stop, is_open in stops],
-            travel_times=self._with_any_depot(instance.travel),
-            travel_variances=self._with_any_depot(variances),
+            travel_times=self._with_any_depot(instance.travel[np.ix_(places, places)]),
+            travel_variances=self._with_any_depot(least_variances(legs_of(instance), places)),
             parameters=parameters,
         )
 
     def _with_any_depot(self, legs: Matrix) -> Matrix:
-        instance = self.task.instance
-        places = list(map(instance.place, self._places))
-        depots = [instance.place(robot.depot) for robot in robot_types(instance)]
-        relaxed = np.zeros((len(places) + 1,) * 2)
-        relaxed[1:, 1:] = legs[np.ix_(places, places)]
-        relaxed[0, 1:], relaxed[1:, 0] = (
-            legs[np.ix_(depots, places)].min(axis=0),
-            legs[np.ix_(places, depots)].min(axis=1),
-        )
+        """`legs` are those among the locations in use."""
+        names = list(self._places)
+        depots = [names.index(robot.depot) for robot in robot_types(self.task.instance)]
+        relaxed = np.zeros((len(legs) + 1,) * 2)
+        relaxed[1:, 1:] = legs
+        relaxed[0, 1:] = legs[depots].min(axis=0)
+        relaxed[1:, 0] = legs[:, depots].min(axis=1)
         return relaxed
 
     def _request(self, stop: Activity, is_open: bool) -> Request:
@@ -162,8 +159,10 @@ def fleet_cases(task: Task, ceiling: float) -> list[tuple[int, Task]]:
     for subset in subsets[1:] if len(types) > 1 else ():
         dropped = {name for name in task.spare_robots if instance.robot_type(name) not in subset}
         fleet = [robot for robot in instance.robots if robot.id not in dropped]
+        # These copies share the site's matrices. The second works out the types of its fleet anew.
+        smaller = with_robots(instance, fleet).with_parameters()
         with suppress(InfeasibleError):
-            cases.append((len(subset), replace(task, instance=replace(instance, robots=fleet))))
+            cases.append((len(subset), replace(task, instance=smaller)))
     return cases or [(0, task)]
 
 
