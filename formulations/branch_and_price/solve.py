@@ -1,6 +1,7 @@
 """Branch-and-price for any task of either stage, in any objective."""
 
 from wardroute.formulations.branch_and_price.graph import build_graph
+from wardroute.formulations.branch_and_price.memory import allowance
 from wardroute.formulations.branch_and_price.pricing.pricer import Pricer
 from wardroute.formulations.branch_and_price.tree.context import Context
 from wardroute.formulations.branch_and_price.tree.incumbent import Incumbent
@@ -28,6 +29,6 @@ def _solve(task: Task, budget: Budget, start: Plan) -> Outcome:
         min(RESERVED_SHARE * timer.limit, RESERVED_SECONDS) + SECONDS_A_PAIR * len(graph.nodes) ** 2
     )
     timer.limit -= min(timer.limit / 2, longest_step)
-    context = Context(Pricer(graph, timer, budget.workers), Incumbent(task, graph, start))
+    context = Context(Pricer(graph, timer, allowance(task, budget.workers)), Incumbent(task, graph, start))
     bounds = Tree(root_branches(context), context, budget).search()
     return conclude(task, context.incumbent.plan, float(bounds.min()), dict(enumerate(bounds.tolist())))

@@ -96,6 +96,11 @@ class Grid(NamedTuple):
     def cells(self) -> int:
         return len(self.served) * self.loads * self.memories
 
+    @property
+    def nbytes(self) -> int:
+        arrays = self.arcs, self.arcs_in_order, self.next_memory, self.served, self.lateness
+        return sum(array.nbytes for array in arrays)
+
 
 class Outline:
     """A grid's shape, from which its size and the work of filling it are known before it is built."""

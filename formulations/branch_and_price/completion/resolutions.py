@@ -1,7 +1,8 @@
 """How fine a table of completion bounds can be afforded, and the grids for each size of fleet."""
 
 import math
-import threading
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +13,10 @@ from wardroute.formulations.branch_and_price.completion.grid import (
     build_grid,
     load_levels,
 )
+from wardroute.formulations.branch_and_price.completion.grid_cache import GridCache
 from wardroute.formulations.branch_and_price.graph import Floats, PricingGraph
 from wardroute.formulations.branch_and_price.neighbourhoods import Neighbourhoods
+from wardroute.runtime.clock import Timer
 
 # Filling a table takes this much of labelling's work for each unit of its own.
 TABLE_WORK = 0.15
@@ -34,38 +37,61 @@ RESOLUTIONS = (
 LEAST_LOAD_SHARE = 0.75
 
 
+class _Size(NamedTuple):
+    """All that is kept of an outline, whose arrays span every pair of nodes."""
+
+    cells: float
+    work: float
+
+
 class Grids:
     """For plans of `fewest` robots or more that cost less than `ceiling`. Each is built on first use."""
 
     def __init__(
-        self, graph: PricingGraph, neighbourhoods: Neighbourhoods, fewest: int, ceiling: float
+        self,
+        graph: PricingGraph,
+        neighbourhoods: Neighbourhoods,
+        fewest: int,
+        ceiling: float,
+        cache: GridCache | None = None,
     ) -> None:
         self._graph, self._neighbourhoods, self.fewest = graph, neighbourhoods, fewest
         self.deadlines = _deadlines(graph, ceiling - fewest * graph.robot_cost)
         self.labelling_work: dict[int, float] = {}
         """What a search of each width has lately taken."""
-        self._outlines: dict[Resolution, Outline] = {}
-        self._built: dict[Resolution, Grid] = {}
-        self._lock = threading.Lock()
+        self._sizes: dict[Resolution, _Size] = {}
+        self._cache = cache or GridCache()
+        self._key = fewest, ceiling
 
-    def finest_within(self, work: float) -> tuple[Grid, float] | None:
-        """The finest grid that takes this much of labelling's work, or else the quickest; and its work."""
-        with self._lock:
+    def finest_within(self, work: float, most_cells: float, timer: Timer) -> tuple[Grid, float] | None:
+        """The finest grid that takes this much of labelling's work, or else the quickest; and its work.
+
+        None if there is no such grid, or time ran out.
+        """
+        with self._cache.lock:
             chosen = None
             for resolution in RESOLUTIONS:
-                if resolution not in self._outlines:
-                    self._outlines[resolution] = self._outline(resolution)
-                outline = self._outlines[resolution]
-                most = max(work / TABLE_WORK, self._outlines[chosen].work) if chosen else math.inf
-                if outline.cells <= MOST_CELLS and outline.work <= min(most, BEARABLE_WORK / TABLE_WORK):
+                if timer.expired:
+                    return None
+                size = self._size(resolution)
+                most = max(work / TABLE_WORK, self._size(chosen).work) if chosen else math.inf
+                if size.cells <= most_cells and size.work <= min(most, BEARABLE_WORK / TABLE_WORK):
                     chosen = resolution
                 elif chosen:
                     break
-            if chosen is None:
+            if chosen is None or timer.expired:
                 return None
-            if chosen not in self._built:
-                self._built[chosen] = build_grid(self._outlines[chosen], self._neighbourhoods)
-            return self._built[chosen], self._outlines[chosen].work
+            grid = self._cache.get((self._key, chosen), partial(self._build, chosen))
+            return grid, self._size(chosen).work
+
+    def _size(self, resolution: Resolution) -> _Size:
+        if resolution not in self._sizes:
+            outline = self._outline(resolution)
+            self._sizes[resolution] = _Size(outline.cells, outline.work)
+        return self._sizes[resolution]
+
+    def _build(self, resolution: Resolution) -> Grid:
+        return build_grid(self._outline(resolution), self._neighbourhoods)
 
     def _outline(self, resolution: Resolution) -> Outline:
         graph = self._graph

@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from wardroute.formulations.branch_and_price.graph import Floats, PricingGraph
 from wardroute.formulations.branch_and_price.master.branch import Branch
 from wardroute.formulations.branch_and_price.master.cuts import FORGETS, MEMBER, with_full_memory
 from wardroute.formulations.branch_and_price.master.duals import Duals
+from wardroute.formulations.branch_and_price.memory import CODE_BYTES, Allowance, kept_free
 from wardroute.formulations.branch_and_price.neighbourhoods import (
     MOST_NEIGHBOURS,
     forbidding_cycles,
@@ -41,12 +43,15 @@ PERIODS = 100
 ROUTES_A_ROUND = 100
 MOST_BYTES = 900_000_000  # of labels, for all workers together
 LABELS_A_PAIR = 8000  # of nodes, which is room enough for a small task
+LEAST_LABELS = 50_000  # to go on with, where the machine refuses more
 MOST_ENUMERATED = 300_000
+MOST_ENUMERATED_VISITS = 60_000_000  # routes times nodes, for all workers together
 # Enumeration often fails, so it gets this share of pricing's work since it last did, and at least a little.
 ENUMERATION_SHARE = 0.2
 LEAST_ENUMERATION_WORK = 30e6
 SEARCHES_A_FILLING = 6
 FIRST_PROOF_WIDTH, PROOF_GROWTH, PROOF_TABLE_SHARE = 64, 4, 0.3
+_ALONE = Allowance(workers=1, share=1.0)
 
 
 class Priced(NamedTuple):
@@ -67,17 +72,28 @@ class Priced(NamedTuple):
 class _Workspace(threading.local):
     """Each worker has its own."""
 
-    def __init__(self, graph: PricingGraph, timer: Timer, workers: int) -> None:
-        room = int(min(MOST_BYTES / (workers * store.BYTES_A_LABEL), LABELS_A_PAIR * len(graph.nodes) ** 2))
-        self.labels = store.empty_labels(PERIODS + 2, len(graph.nodes), room)
-        self.tables = Tables(graph, timer, workers)
+    def __init__(self, graph: PricingGraph, timer: Timer, share: float) -> None:
+        room = int(min(share * MOST_BYTES / store.BYTES_A_LABEL, LABELS_A_PAIR * len(graph.nodes) ** 2))
+        self.labels = _reserved_labels(len(graph.nodes), room)
+        self.tables = Tables(graph, timer, share)
+
+
+def _reserved_labels(nodes: int, room: int) -> store.Labels:
+    """Room that is never used is free, except under a cap on the address space."""
+    while room > LEAST_LABELS:
+        with suppress(MemoryError), kept_free(CODE_BYTES):
+            return store.empty_labels(PERIODS + 2, nodes, room)
+        room //= 4
+    return store.empty_labels(PERIODS + 2, nodes, room)
 
 
 class Pricer:
-    def __init__(self, graph: PricingGraph, timer: Timer, workers: int = 1) -> None:
-        self.graph, self.timer = graph, timer
+    def __init__(self, graph: PricingGraph, timer: Timer, allowance: Allowance = _ALONE) -> None:
+        self.graph, self.timer, self.allowance = graph, timer, allowance
+        share = allowance.share / allowance.workers
+        self._most_enumerated = min(MOST_ENUMERATED, share * MOST_ENUMERATED_VISITS / len(graph.nodes))
         self.neighbourhoods = nearest_neighbours(graph, FIRST_NEIGHBOURS)
-        self._own, self._enumeration_credit = _Workspace(graph, timer, workers), 0.0
+        self._own, self._enumeration_credit = _Workspace(graph, timer, share), 0.0
         self._greatest_deviation = math.sqrt(
             graph.variance.mean(axis=0).sum() + graph.nodes["service_variance"].sum() + 1e-9
         )
@@ -201,7 +217,7 @@ class Pricer:
         self._label(table, search, threshold, work)
         reduced = self._reduced_costs(branch)
         wanted = np.flatnonzero(reduced < threshold)
-        if store.least_open_estimate(self._labels) < threshold or len(wanted) > MOST_ENUMERATED:
+        if store.least_open_estimate(self._labels) < threshold or len(wanted) > self._most_enumerated:
             self._enumeration_credit = 0.0
             return None
         routes = self._routes(wanted[np.argsort(reduced[wanted], kind="stable")])

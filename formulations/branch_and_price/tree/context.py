@@ -6,6 +6,7 @@ from collections.abc import Generator
 from dataclasses import replace
 from typing import TypeVar
 
+from wardroute.formulations.branch_and_price.completion.grid_cache import GridCache
 from wardroute.formulations.branch_and_price.completion.resolutions import Grids
 from wardroute.formulations.branch_and_price.master.branch import Branch, split_on_fleet
 from wardroute.formulations.branch_and_price.pricing.pricer import Pricer
@@ -24,6 +25,7 @@ class Context:
         self.handed_over: deque[Branch] = deque()
         """Parts that work in progress has split off, for the tree to take."""
         self._grids: dict[int, Grids] = {}
+        self._grid_cache = GridCache(pricer.allowance.share)
         self._lock = threading.Lock()
 
     def open_fleets(self, branch: Branch) -> Integers:
@@ -49,6 +51,10 @@ class Context:
         with self._lock:
             if fewest not in self._grids:
                 self._grids[fewest] = Grids(
-                    self.graph, self.pricer.neighbourhoods, max(1, fewest), self.incumbent.cost
+                    self.graph,
+                    self.pricer.neighbourhoods,
+                    max(1, fewest),
+                    self.incumbent.cost,
+                    self._grid_cache,
                 )
             return self._grids[fewest]

@@ -5,12 +5,14 @@ import math
 import threading
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from wardroute.formulations.branch_and_price.graph import Floats
 from wardroute.formulations.branch_and_price.master.branch import Branch
+from wardroute.formulations.branch_and_price.memory import is_out_of_memory
 from wardroute.formulations.branch_and_price.tree.context import Context, Steps
 from wardroute.formulations.branch_and_price.tree.rounds import work_on
 from wardroute.model.budget import Budget, Progress
@@ -43,16 +45,25 @@ class Tree:
         """Of the branches that were closed or given up."""
         self._seconds = Counter[bool]()
         self._rounds, self._held_bytes, self._stopped = 0, 0, False
+        self._lacks_memory = False
         self._changed = threading.Condition()
         self._add(roots)
 
     def search(self) -> Floats:
         """Returns a bound for each number of robots, which is at most the incumbent's cost."""
-        with ThreadPoolExecutor(max(1, self._budget.workers - 1)) as threads:
-            helpers = [threads.submit(self._work, reporting=False) for _ in range(self._budget.workers - 1)]
+        further, running = self._context.pricer.allowance.workers - 1, []
+        with ThreadPoolExecutor(max(1, further)) as threads:
+            with suppress(RuntimeError):  # The machine has no room for another thread.
+                for _ in range(further):
+                    running.append(threads.submit(self._work, reporting=False))
             self._work(reporting=True)
-            for helper in helpers:
-                helper.result()
+            for worker in running:
+                worker.result()
+        if self._lacks_memory:
+            logging.getLogger("wardroute").warning(
+                "Branch-and-price ran out of memory, and stopped with the bound that it had. "
+                "More memory may give a better one."
+            )
         return self._bounds()
 
     def _work(self, *, reporting: bool) -> None:
@@ -63,6 +74,11 @@ class Tree:
                     next(job.steps)
                 except StopIteration as finished:
                     children = finished.value
+                except Exception as error:
+                    if not is_out_of_memory(error):
+                        raise
+                    self._lacks_memory = True
+                    return  # The job stays among the others, so its branch's bounds still count.
                 self._put_back(job, children, timer.elapsed)
                 if reporting and not self._context.timer.expired:
                     self._report()
@@ -132,7 +148,8 @@ class Tree:
                 self._waiting.append(branch)
                 self._waiting_bounds = np.vstack([self._waiting_bounds, branch.bounds])
                 self._held_bytes += branch.nbytes
-        if self._held_bytes > MOST_BYTES and self._rounds and not self._stopped:
+        most_bytes = self._context.pricer.allowance.share * MOST_BYTES
+        if self._held_bytes > most_bytes and self._rounds and not self._stopped:
             logging.getLogger("wardroute").warning("Branch-and-price stopped at its limit of memory.")
             self._stopped = True
 
