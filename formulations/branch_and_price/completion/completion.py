@@ -6,7 +6,6 @@ The pass rounds in the route's favour, ignores cuts and remembers few requests, 
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wardroute.formulations.branch_and_price.completion.grid import (
     BY_MEMORY,
@@ -19,12 +18,16 @@ from wardroute.formulations.branch_and_price.completion.grid import (
     load_level,
     time_of,
 )
+from wardroute.formulations.branch_and_price.completion.rows import (
+    ROUNDING,
+    Table,
+    add_rounding_down,
+    lower,
+    rounded_down,
+)
 from wardroute.formulations.branch_and_price.graph import Flags, Floats, PricingGraph, least_home_cost
 from wardroute.runtime.clock import Timer
 from wardroute.runtime.kernels import inline_kernel, inner_kernel, kernel
-from wardroute.runtime.vectors import ROUNDING, add_rounding_down, lower, rounded_down
-
-Table = NDArray[np.float32]
 
 NO_WAY = np.float32(1e30)
 WORK_BETWEEN_PAUSES = 300_000_000  # a few hundredths of a second
