@@ -13,6 +13,15 @@ from wardroute.model.solver import Outcome, conclude, restated
 from wardroute.model.tasks.legality import is_legal
 from wardroute.model.tasks.stages import free_hindsight_task
 from wardroute.model.tasks.task import Task, steering_cost, tails_of
+from wardroute.planning.bound_limits import has_time_to_start, obstacle
+from wardroute.planning.fallbacks import (
+    OUT_OF_MEMORY,
+    attempted,
+    bounds_instead,
+    has_bound,
+    outcome_with,
+    unless_out_of_memory,
+)
 from wardroute.planning.methods import EXACT_METHODS, METHODS, POLICIES
 from wardroute.runtime.clock import Timer, loading
 from wardroute.runtime.errors import SolverError
@@ -37,7 +46,7 @@ def prove(
 ) -> Outcome:
     """Run an exact method from the cheapest of the `known` plans and, if `searching`, the search's.
 
-    `options` are `solver` and `write_model`.
+    `options` are `solver` and `write_model`. If memory runs out, that plan gets the simple bound.
     """
     timer, plans = Timer(budget.time_limit), list(known)
     exact, search = EXACT_METHODS[method], METHODS["search"]
@@ -50,23 +59,49 @@ def prove(
         plans.append(
             search.function(task.with_objective("mean" if task.objective == "mean" else "stochastic"), share)
         )
-    return exact.function(task, budget.within(timer), min(plans, key=task.cost, default=None), **options)
+    start = min(plans, key=task.cost, default=None)
+    if start is None:
+        return exact.function(task, budget.within(timer), None, **options)
+    proof = attempted(lambda: exact.function(task, budget.within(timer), start, **options))
+    return proof or outcome_with(task, start, task.cost(start), bounds_instead(task, OUT_OF_MEMORY))
 
 
 def certified_plan(task: Task, outcome: Outcome, budget: Budget, *, searching: bool) -> Outcome:
     """The same plan, even if branch-and-price meets a better one, with the better of the two bounds."""
     if outcome.plan is None or outcome.objective is None:
         return outcome
-    proofs = _best_proofs(task, _for_a_bound(budget), outcome.plan, searching=searching)
-    return restated(task, outcome.plan, outcome.objective, outcome, *proofs)
+    proofs = _proofs_that_fit(task, _for_a_bound(budget), outcome.plan, searching=searching)
+    return with_proofs(task, outcome, proofs)
+
+
+def with_proofs(task: Task, outcome: Outcome, proofs: Iterable[Outcome]) -> Outcome:
+    """The plan of `outcome`, with the best of all the bounds. Its status is unknown if there is none."""
+    if outcome.plan is None or outcome.objective is None:
+        return outcome
+    if bounded := list(filter(has_bound, proofs)):
+        return restated(task, outcome.plan, outcome.objective, outcome, *bounded)
+    return outcome if outcome.bound > 0 else replace(outcome, status="unknown")
 
 
 def certified_day(instance: Instance, day: Plan, cost: float, budget: Budget) -> Outcome:
     """A bound on the stochastic cost of every day that any policy could make."""
     task = free_hindsight_task(instance, "any holds")
     without_holds = task.plan(tails_of(task, day), day.rejected)
-    proofs = _best_proofs(task, _for_a_bound(budget), without_holds, searching=True)
-    return restated(task, day, cost, *proofs, idle_robots=True)
+    proofs = _proofs_that_fit(task, _for_a_bound(budget), without_holds, searching=True)
+    if bounded := list(filter(has_bound, proofs)):
+        return restated(task, day, cost, *bounded, idle_robots=True)
+    return outcome_with(task, day, cost, None)
+
+
+def _proofs_that_fit(task: Task, budget: Budget, plan: Plan, *, searching: bool) -> list[Outcome]:
+    """The best that the time and the memory allow, which may be none."""
+    reason = obstacle(task, budget.time_limit)
+    if reason is None:
+        proofs = unless_out_of_memory(lambda: _best_proofs(task, budget, plan, searching=searching))
+        if proofs is not None:
+            return proofs
+    bounds = bounds_instead(task, reason or OUT_OF_MEMORY, budget.time_limit)
+    return [] if bounds is None else [outcome_with(task, plan, task.cost(plan), bounds)]
 
 
 def _best_proofs(task: Task, budget: Budget, plan: Plan, *, searching: bool) -> list[Outcome]:
@@ -90,6 +125,8 @@ def prove_relaxed(task: Task, budget: Budget, plan: Plan) -> Outcome:
     timer, cost, paid = Timer(budget.time_limit), task.cost(plan), len(task.robots)
     quiet = replace(budget, progress=None)  # Its costs are not those of the task.
     by_size, cases = dict.fromkeys(task.fleet_sizes, cost), fleet_cases(task, cost)
+    if not has_time_to_start(task, budget.time_limit, len(cases)):
+        cases = [(0, task)]
     for turn, (types, case) in enumerate(cases):
         relaxation = Relaxation(case)
         known = [relaxation.relaxed_plan(plan)] if is_legal(case, plan) else []

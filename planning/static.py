@@ -17,8 +17,10 @@ from wardroute.model.result import Result
 from wardroute.model.solver import Outcome, Solver, conclude
 from wardroute.model.tasks.stages import free_hindsight_task, static_task
 from wardroute.model.tasks.task import Task, tails_of
+from wardroute.planning.bound_limits import obstacle
+from wardroute.planning.fallbacks import bounds_instead, outcome_with, with_claims
 from wardroute.planning.methods import METHODS, PULP_METHODS, Method, in_words, record_of
-from wardroute.planning.proofs import certified_plan, prove
+from wardroute.planning.proofs import CERTIFY_SECONDS, certified_plan, prove, with_proofs
 from wardroute.planning.provenance import finished, provenance_of
 from wardroute.runtime.clock import Timer
 from wardroute.runtime.errors import IllegalPlanError, InputError, SolverError
@@ -27,6 +29,8 @@ from wardroute.validate.checker.verdict import check, require_valid
 
 # With `certify`, the method's share of a time limit.
 SHARE_BEFORE_CERTIFYING = 0.25
+# Where no proof fits, the simple bound is left out too if it would take more than this share.
+SHARE_FOR_A_SIMPLE_BOUND = 0.5
 # Kept back from a time limit for pricing and checking the plan.
 CHECKING_SECONDS_PER_REQUEST = 7e-5
 
@@ -71,6 +75,7 @@ def solve(
     timer = Timer(time_limit)
     chosen = record_of(method, METHODS, "method")
     kind = checked_objective(objective or chosen.objectives[0])
+    _ = instance.travel  # Worked out before the task copies the instance, so that the two share it.
     task = (free_hindsight_task if hindsight else static_task)(instance, kind)
     chosen.require_takes(task)
     start = None if start_from is None else _starting_plan(task, chosen, start_from)
@@ -85,18 +90,13 @@ def solve(
     timer.limit -= min(timer.limit / 2, CHECKING_SECONDS_PER_REQUEST * len(task.activities))
 
     with stopping_on_interrupt():
-        certifying = certify and method != "exact"
-        share = SHARE_BEFORE_CERTIFYING if certifying else 1.0
-        outcome = _answer(task, chosen, budget.within(timer, share), start, pulp_options)
-        if certifying and outcome.status != "optimal":
-            outcome = certified_plan(task, outcome, budget.within(timer), searching=method != "search")
+        answer = _bounded_answer if certify or method == "exact" else _answer
+        outcome = answer(task, chosen, budget.within(timer), start, pulp_options)
         if outcome.plan is None:
             raise SolverError(f"no plan was found in time; the best bound is {outcome.bound:.2f}")
         result = Result(plan=outcome.plan, cost=evaluate(instance, outcome.plan), provenance=record)
         if certify or chosen.exact:
-            result = replace(
-                result, status=outcome.status, bound=outcome.bound, fleet_bounds=outcome.fleet_bounds
-            )
+            result = with_claims(result, outcome)
         if result.status or task.objective == "mean":
             result = replace(result, objective_kind=kind, objective=outcome.objective)
         require_valid(instance, result)
@@ -125,6 +125,27 @@ def _starting_plan(task: Task, method: Method, given: Plan | Result) -> Plan:
     if faults:
         raise InputError(f"the plan to start from does not suit this task: {faults[0]}")
     return plan
+
+
+def _bounded_answer(
+    task: Task, method: Method, budget: Budget, start: Plan | None, pulp_options: dict[str, Any]
+) -> Outcome:
+    timer, is_branch_and_price = Timer(budget.time_limit), method.name == "exact"
+    seconds = budget.within(timer, 1 - SHARE_BEFORE_CERTIFYING).time_limit
+    if reason := obstacle(task, seconds if is_branch_and_price else seconds or CERTIFY_SECONDS):
+        # The simple bound needs no plan, so it goes first and the method gets all the time that is left.
+        bounds = bounds_instead(task, reason, budget.within(timer, SHARE_FOR_A_SIMPLE_BOUND).time_limit)
+        method = METHODS["search"] if is_branch_and_price else method
+        outcome = _answer(task, method, budget.within(timer), start, pulp_options)
+        if outcome.plan is None or outcome.objective is None:
+            return outcome
+        return with_proofs(task, outcome, [outcome_with(task, outcome.plan, outcome.objective, bounds)])
+    if is_branch_and_price:
+        return _answer(task, method, budget.within(timer), start, pulp_options)
+    outcome = _answer(task, method, budget.within(timer, SHARE_BEFORE_CERTIFYING), start, pulp_options)
+    if outcome.status == "optimal":
+        return outcome
+    return certified_plan(task, outcome, budget.within(timer), searching=method.name != "search")
 
 
 def _answer(

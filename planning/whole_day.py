@@ -15,6 +15,7 @@ from wardroute.model.result import Result
 from wardroute.model.solver import Policy, Solver
 from wardroute.model.tasks.stages import fleet_limit, free_hindsight_task
 from wardroute.planning.day_settings import DaySettings
+from wardroute.planning.fallbacks import with_claims
 from wardroute.planning.methods import POLICIES, name_of, record_of
 from wardroute.planning.proofs import certified_day
 from wardroute.planning.provenance import finished, provenance_of
@@ -80,6 +81,7 @@ def run(
     chosen = record_of(policy, POLICIES, "policy")
     chosen.require_supports(instance)
     free_hindsight_task(instance)  # Names a request that no robot can carry, before any work is done.
+    _ = instance.travel  # Worked out before either stage copies the instance, so that they share it.
     options = settings.options | ({"certify": True} if certify else {})
 
     with stopping_on_interrupt():
@@ -99,7 +101,6 @@ def run(
 
 
 def with_bound(instance: Instance, day: Result, budget: Budget) -> Result:
-    """One that holds for every policy."""
+    """One that holds for every policy, unless there is no time or no memory for any."""
     proof = certified_day(instance, day.plan, evaluate(instance, day.plan).total, budget)
-    day = replace(day, status=proof.status, objective_kind="stochastic", objective=proof.objective)
-    return replace(day, bound=proof.bound, fleet_bounds=proof.fleet_bounds)
+    return with_claims(replace(day, objective_kind="stochastic", objective=proof.objective), proof)

@@ -8,6 +8,8 @@ from wardroute.model.plans.plan import Plan
 from wardroute.model.problem.parameters import Objective
 from wardroute.model.solver import conclude
 from wardroute.model.tasks.task import Task
+from wardroute.planning.bound_limits import has_time_for_simple_bound, obstacle
+from wardroute.planning.fallbacks import OUT_OF_MEMORY, bounds_instead, has_bound, unless_out_of_memory
 from wardroute.planning.methods import EXACT_METHODS
 from wardroute.planning.proofs import prove, prove_relaxed
 from wardroute.runtime.clock import Timer
@@ -23,10 +25,34 @@ class Bound(NamedTuple):
 def best_bounds(
     task: Task, known: Sequence[Plan], methods: Sequence[str], budget: Budget, *, whole_day: bool
 ) -> dict[Objective, Bound]:
-    """Each objective has the whole time limit. The result is empty if no method takes the task.
+    """Each objective has the whole time limit. Where no proof fits, both get the simple bound.
 
-    Holds can put a day's stochastic cost under that of every plan without, so it gets a bound for any holds.
+    The result is empty if no method takes the task, or not even that bound fits.
     """
+    reason = obstacle(task, budget.time_limit)
+    if reason is None:
+        proven = unless_out_of_memory(lambda: _proven(task, known, methods, budget, whole_day=whole_day))
+        if proven is not None:
+            return proven
+    return _simple(task, reason or OUT_OF_MEMORY, budget)
+
+
+def _simple(task: Task, reason: str, budget: Budget) -> dict[Objective, Bound]:
+    """It is taken in the mean objective, so it holds in the stochastic one too, with any holds."""
+    timer = Timer()
+    # Timing the robots anew is wasted on a task that gets no bound.
+    if has_time_for_simple_bound(task, budget.time_limit):
+        task = task.with_objective("mean")
+    if (bounds := bounds_instead(task, reason, budget.time_limit)) is None:
+        return {}
+    bound = Bound(min(bounds.values()), "simple bound", timer.elapsed)
+    return {"mean": bound, "stochastic": bound}
+
+
+def _proven(
+    task: Task, known: Sequence[Plan], methods: Sequence[str], budget: Budget, *, whole_day: bool
+) -> dict[Objective, Bound]:
+    """Holds can put a day's stochastic cost under that of every plan without, so its bound is for any."""
     mean_task, stochastic_task = task.with_objective("mean"), task.with_objective("stochastic")
     if not (usable := _worth_a_turn(methods, mean_task)):
         return {}
@@ -67,6 +93,8 @@ def _improved(
             outcome, name = prove(task, method, share, plans), method
         else:
             outcome, name = prove_relaxed(task, share, min(plans, key=task.cost)), f"{method} (relaxed)"
+        if not has_bound(outcome) and not best.value:
+            raise MemoryError  # Only that leaves a method without a bound, and 0 must not pass for one.
         plans += [outcome.plan] if outcome.plan else []
         if outcome.bound > best.value:
             best = Bound(outcome.bound, name, 0.0)
