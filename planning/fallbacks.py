@@ -40,9 +40,10 @@ def attempted(proof: Callable[[], Answer]) -> Answer | None:
 
 def bounds_instead(task: Task, reason: str, seconds: float | None = None) -> dict[int, float] | None:
     """The simple bounds, if even they fit. A note gives the `reason` why there is no better one."""
-    bounds = None
-    if has_time_for_simple_bound(task, seconds):
-        bounds = unless_out_of_memory(lambda: simple_bounds(task))
+    if not has_time_for_simple_bound(task, seconds):
+        note(f"There is no bound: {reason}. Even a simple bound needs a longer --time-limit.")
+        return None
+    bounds = unless_out_of_memory(lambda: simple_bounds(task))
     note(f"{'There is no bound' if bounds is None else 'The bound is only a simple one'}: {reason}.")
     return bounds
 

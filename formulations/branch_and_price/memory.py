@@ -57,7 +57,7 @@ def _bytes_of(task: Task) -> int:
 
 def _site_bytes(instance: Instance) -> int:
     matrices = 1 if instance.travel_variances is None else 2
-    own = instance.travel.itemsize * len(instance.locations) ** 2
+    own = 8 * len(instance.locations) ** 2
     return matrices * (own + BYTES_A_LEG * len(locations_in_use(instance)) ** 2)
 
 
