@@ -3,6 +3,9 @@
 import re
 import sys
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from itertools import product
+from multiprocessing import get_context
 from pathlib import Path
 from statistics import mean, median
 from typing import Any, NamedTuple
@@ -36,6 +39,16 @@ ROWS = {
     "eiadr": Row("eiadr", r"days/.*json", 15),
     "1000": Row("certify", r"homberger/(R1|C2).*vrp", 60),
     "classic": Row("classic", r"solomon/[RC]+1\d+.txt", 60, 25),
+}
+
+
+# The row "limits": seconds and peak memory on days too large for a proof.
+LIMITS_SECONDS = 3.0
+LARGE_SIZES = (3_000, 10_000)
+LARGE_DAYS: dict[str, dict[str, Any]] = {
+    "hospital with parcels and robots": {"kind": "hospital", "parcels": 40, "fleet": 100},
+    "hospital": {"kind": "hospital"},
+    "R1, a location for each request": {"kind": "R1", "dynamism": 0},
 }
 
 
@@ -74,6 +87,31 @@ def measure(source: str, row: Row) -> Run:
         "seconds": result.provenance.seconds,
         "megabytes": peak_megabytes(),
     }
+
+
+def measure_large(day: str, size: int, seconds: float, certify: bool) -> Run:
+    instance = wardroute.generate(size=size, **LARGE_DAYS[day])
+    result = wardroute.solve(instance, certify=certify, time_limit=seconds)
+    return {"gap": result.gap, "seconds": result.provenance.seconds, "megabytes": peak_megabytes()}
+
+
+def in_new_process(work: Callable[..., Run], *arguments: Any) -> Run:
+    """A process's peak memory never falls again."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
+def print_limits(seconds: float, journal: Journal) -> None:
+    """The search alone stands beside each run, as it has a least time and memory of its own."""
+    rows = []
+    for day, size in product(LARGE_DAYS, LARGE_SIZES):
+        cases = ((day, size, seconds, certify) for certify in (True, False))
+        bounded, alone = (
+            journal.once(f"limits {case}", in_new_process, measure_large, *case) for case in cases
+        )
+        figures = (f"{run['seconds']:.1f} s, {run['megabytes']:.0f} MB" for run in (bounded, alone))
+        rows.append([day, size, *figures, "no bound" if bounded["gap"] is None else f"{bounded['gap']:.1%}"])
+    print_table(["day", "requests", "with --certify", "without", "gap"], rows)
 
 
 def heuristic_cost(source: str, row: Row, method: str) -> float:
@@ -125,12 +163,20 @@ def heuristic_gaps(row: Row, runs: dict[str, Run], once: Callable[..., Any]) -> 
 
 if __name__ == "__main__":
     parser = parser_for(__doc__)
-    parser.add_argument("rows", nargs="*", metavar="ROW[:SECONDS]", help=f"of {', '.join(ROWS)}; default all")
+    parser.add_argument(
+        "rows", nargs="*", metavar="ROW[:SECONDS]", help=f"of limits, {', '.join(ROWS)}; default all"
+    )
     parser.add_argument("--each", action="store_true", help="also print every instance")
     arguments = parser.parse_args()
     journal, results = Journal(arguments.journal), {}
+    choices = [choice.partition(":") for choice in arguments.rows or ["limits", *ROWS]]
+    for name, _, seconds in choices:
+        if name == "limits":  # Before the others, as a new process starts from this one's peak.
+            print_limits(float(seconds or LIMITS_SECONDS), journal)
+    if not (choices := [choice for choice in choices if choice[0] != "limits"]):
+        sys.exit()
     wardroute.solve("demo-small", "exact", iterations=10)  # Loads the kernels.
-    for name, _, seconds in (choice.partition(":") for choice in arguments.rows or ROWS):
+    for name, _, seconds in choices:
         row = ROWS[name]._replace(seconds=float(seconds or ROWS[name].seconds))
         results[name, row] = {
             source: journal.once(f"{name} {Path(source).stem} {row.seconds:g}s", measure, source, row)
