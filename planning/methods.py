@@ -5,6 +5,8 @@ A method's code is imported when it is first used, so this module is quick to im
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
@@ -44,6 +46,8 @@ class Method:
     """Its default budget: a number, or a function of the number of requests, named like `source`."""
     seconds: float | None = None
     """Its default time limit."""
+    package: str | None = None
+    """One that it imports, and that is not installed on every Python."""
     uses_pulp: bool = False
     """Whether it takes `solver` and `write_model`."""
     takes_start: bool = False
@@ -96,6 +100,8 @@ class Method:
         return f"does not support {in_words(FEATURES[name] for name in names)}"
 
     def _refusal(self, task: "Task") -> str | None:
+        if self.package is not None and not _is_installed(self.package):
+            return f"needs the package {self.package}, which is not installed and may have no build here"
         if lack := self._unsupported(task.instance):
             return lack
         if ("stochastic" if task.objective == "any holds" else task.objective) not in self.objectives:
@@ -114,6 +120,11 @@ class Method:
                 "(--first N keeps fewer)"
             )
         return None
+
+
+@cache
+def _is_installed(package: str) -> bool:
+    return find_spec(package) is not None
 
 
 def _imported(source: str) -> Any:
@@ -186,6 +197,7 @@ METHODS = _by_name(
         name="cpsat",
         summary="circuits in OR-Tools' CP-SAT",
         source="formulations.cpsat.solve:solve_cpsat",
+        package="ortools",
         exact=True,
         objectives=("mean",),
         stages=(1, 2),

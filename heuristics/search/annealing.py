@@ -8,13 +8,14 @@ from wardroute.heuristics.search.solution.route_pool import remember
 from wardroute.heuristics.search.solution.routes import (
     add_to_pool,
     copy_changes,
+    may_serve,
     premium,
     route_cost,
     time_route,
 )
 from wardroute.heuristics.search.solution.state import END, UNPLACED, State, anchor_of, is_spare, uniform
 from wardroute.model.tasks.network import Network, Records
-from wardroute.runtime.kernels import inline_kernel, kernel
+from wardroute.runtime.kernels import inline_kernel, inner_kernel, kernel
 
 
 @inline_kernel
@@ -54,13 +55,30 @@ def _remember_route(network: Network, state: State, head: int) -> None:
 
 
 @inline_kernel
+def _others_may_serve(network: Network, stops: Records, head: int) -> bool:
+    """Whether each stop of this route that must be served may go to some other robot in use."""
+    node = int(stops[head].next)
+    while node != END:
+        has_taker = network.nodes[node].optional
+        for other in range(len(network.nodes), len(stops)):
+            if other != head and not is_spare(network, stops, other):
+                has_taker = has_taker or may_serve(network, network.nodes[node], other)
+        if not has_taker:
+            return False
+        node = int(stops[node].next)
+    return True
+
+
+@inner_kernel
 def _least_useful_new_route(network: Network, state: State) -> int:
-    """That with the fewest stops for its robot's price."""
-    stops, worst, least = state.stops, END, math.inf
+    """That with the fewest stops for its robot's price. One that the others cannot take over comes last."""
+    stops, worst, least = state.stops, END, (True, math.inf)
     for head in range(len(network.nodes) + network.paid_robots, len(stops)):
-        use = stops[head].stops_after / (state.fleet_prices[1] + anchor_of(network, head).price + 1e-9)
-        if stops[head].next != END and use < least:
-            worst, least = head, use
+        if stops[head].next != END:
+            is_needed = state.robots_differ and not _others_may_serve(network, stops, head)
+            use = stops[head].stops_after / (state.fleet_prices[1] + anchor_of(network, head).price + 1e-9)
+            if (is_needed, use) < least:
+                worst, least = head, (is_needed, use)
     return worst
 
 

@@ -13,13 +13,14 @@ from wardroute.runtime.kernels import inline_kernel
 
 
 @inline_kernel
-def least_added_penalty(network: Network, before: Any, door: float) -> float:
+def least_added_penalty(network: Network, before: Any, door: float, cautious: bool) -> float:
     """For the rest of the route, if the next door is reached at `door`.
 
-    Lateness is convex in time, so its tangent bounds it; so does lateness without variance.
+    Lateness without variance always bounds it. Lateness is convex in time, so its tangent bounds it too, but
+    only if the variance at that door does not fall. A `cautious` estimate leaves the tangent out.
     """
     certain = network.lateness_cost * max(door - before.deadline, 0.0) - before.tail_penalty
-    return max(before.slope * (door - before.door), certain)
+    return certain if cautious else max(before.slope * (door - before.door), certain)
 
 
 @inline_kernel
@@ -48,9 +49,18 @@ def legs_out(network: Network, before: Any, stop: Any, way: int) -> float:
 
 
 @inline_kernel
-def estimate(network: Network, state: State, before: Any, stop: Any, way: int) -> float:
+def estimate_in_parts(
+    network: Network, state: State, before: Any, stop: Any, way: int, cautious: bool
+) -> tuple[float, float]:
+    """The added travel with the stop's own penalty, and what it adds to the penalties of later stops."""
     to_depot, leg_in = legs_in(state, before, before.place, stop, way)
     leg_out = legs_out(network, before, stop, way)
     ready, own_penalty = least_visit(stop, before.mean + to_depot, leg_in)
     added_travel = network.travel_cost * (to_depot + leg_in + leg_out - before.leg_travel)
-    return added_travel + own_penalty + least_added_penalty(network, before, ready + leg_out)
+    return added_travel + own_penalty, least_added_penalty(network, before, ready + leg_out, cautious)
+
+
+@inline_kernel
+def estimate(network: Network, state: State, before: Any, stop: Any, way: int, cautious: bool) -> float:
+    own, later = estimate_in_parts(network, state, before, stop, way, cautious)
+    return own + later

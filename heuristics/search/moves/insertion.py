@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from wardroute.heuristics.search.moves.estimates import estimate
-from wardroute.heuristics.search.moves.prices import EVERY_WAY_CHANCE, blinks, price
+from wardroute.heuristics.search.moves.prices import THOROUGH_CHANCE, blinks, price
 from wardroute.heuristics.search.moves.screening import list_positions, screen
 from wardroute.heuristics.search.solution.routes import (
     DIRECT,
@@ -31,33 +31,33 @@ from wardroute.runtime.kernels import inline_kernel, inner_kernel
 
 
 @inline_kernel
-def _reload_makes_room(before: Any, room: float, way: int, every_way: bool) -> bool:
-    """`room` is what the new stop leaves of a trip. Unless `every_way`, a trip for it alone comes last."""
+def _reload_makes_room(before: Any, room: float, way: int, thorough: bool) -> bool:
+    """`room` is what the new stop leaves of a trip. Unless `thorough`, a trip for it alone comes last."""
     fits_this_trip = before.load <= room and before.next != END
     fits_next_trip = before.load_after <= room
     if way == RELOAD_BEFORE:
         return fits_next_trip
     if way == RELOAD_AFTER:
         return fits_this_trip
-    return room >= 0 and (every_way or not (fits_this_trip or fits_next_trip))
+    return room >= 0 and (thorough or not (fits_this_trip or fits_next_trip))
 
 
 @inline_kernel
 def _cheapest_way(
-    network: Network, state: State, node: int, after: int, cutoff: float, every_way: bool
+    network: Network, state: State, node: int, after: int, cutoff: float, thorough: bool
 ) -> tuple[float, int]:
-    """Of the ways in with fewest reloads, or of every way. Its cost is `cutoff` if none is lower."""
+    """Of the ways in with fewest reloads, or if `thorough`, of all. Its cost is `cutoff` if none is lower."""
     before, stop = state.stops[after], network.nodes[node]
     room = before.ceiling - stop.load_change
     if fits(before.load, before.load_after, room):
         cutoff = min(cutoff, price(network, state.stops, node, after, DIRECT, cutoff))
-        if not every_way:
+        if not thorough:
             return cutoff, DIRECT
     chosen = DIRECT
     for way in range(RELOAD_BEFORE, RELOAD_AROUND + 1):
-        if not _reload_makes_room(before, room, way, every_way):
+        if not _reload_makes_room(before, room, way, thorough):
             continue
-        if estimate(network, state, before, stop, way) >= cutoff:
+        if estimate(network, state, before, stop, way, thorough) >= cutoff:
             continue
         cost = price(network, state.stops, node, after, way, cutoff)
         if cost < cutoff:
@@ -93,8 +93,8 @@ def _cheapest_position(
     """The stop after which `node` costs least, and the way in; END if none costs under `cutoff`."""
     stops, stop = state.stops, network.nodes[node]
     count = list_positions(network, state, node, everywhere)
-    every_way = uniform(state) < EVERY_WAY_CHANCE
-    screen(network, state, node, count, every_way)
+    thorough = uniform(state) < THOROUGH_CHANCE
+    screen(network, state, node, count, thorough)
     if stop.change_cost or stop.needs:
         for index in range(count):
             state.estimates[index] += robot_charge(network, stop, stops[state.positions[index]].head)
@@ -108,7 +108,7 @@ def _cheapest_position(
         state.estimates[lowest] = math.inf
         if not blinks(state, cutoff):
             charge = robot_charge(network, stop, stops[after].head)
-            cost, its_way = _cheapest_way(network, state, node, after, cutoff - charge, every_way)
+            cost, its_way = _cheapest_way(network, state, node, after, cutoff - charge, thorough)
             if cost < cutoff - charge:
                 chosen, way = after, its_way
                 cutoff = cost + charge

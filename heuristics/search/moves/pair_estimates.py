@@ -1,13 +1,14 @@
 """Lower estimates for a parcel on one route: each position of its pickup, with the best delivery after it.
 
-One pass from the route's end suffices, since it carries the cheapest delivery so far along.
+One pass from the route's end suffices, since it carries the cheapest delivery so far along. The
+estimates take it that neither stop is a short cut, which brings later stops forward.
 """
 
 import math
 from typing import Any
 
 from wardroute.heuristics.search.moves.estimates import (
-    estimate,
+    estimate_in_parts,
     least_added_penalty,
     least_visit,
     legs_in,
@@ -30,43 +31,57 @@ TIE = 1e-9
 
 
 @inline_kernel
-def ways_in(has_reload: bool, every_way: bool) -> range:
+def ways_in(has_reload: bool, thorough: bool) -> range:
     """A parcel needs no reload, but one that the leg has stays, on either side of the new stop."""
     first = RELOAD_BEFORE if has_reload else DIRECT
     last = RELOAD_AFTER if has_reload else DIRECT
-    if every_way:
+    if thorough:
         last = RELOAD_AROUND
     return range(first, last + 1)
 
 
 @inline_kernel
-def _estimate_delivery(network: Network, state: State, before: Any, delivery: Any, every_way: bool) -> float:
-    least = math.inf
-    for way in ways_in(before.reload, every_way):
-        least = min(least, estimate(network, state, before, delivery, way))
-    return least
+def _estimate_delivery(
+    network: Network, state: State, before: Any, delivery: Any, thorough: bool
+) -> tuple[float, float]:
+    """In all, and without what it does to later stops."""
+    least = least_own = math.inf
+    for way in ways_in(before.reload, thorough):
+        own, later = estimate_in_parts(network, state, before, delivery, way, thorough)
+        least = min(least, own + later)
+        least_own = min(least_own, own)
+    return least, least_own
+
+
+@inline_kernel
+def with_later_delivery(delay_cost: float, ahead: Any) -> float:
+    """For the delay from a pickup and for a delivery further on, whose estimates are in `ahead`.
+
+    The two delays do not add up, since a wait for the delivery's window may swallow the first.
+    """
+    return max(delay_cost + ahead.own_onwards, ahead.onwards)
 
 
 @inline_kernel
 def _estimate_pair(
-    network: Network, state: State, before: Any, pickup: Any, way: int, later_delivery: float, every_way: bool
+    network: Network, state: State, before: Any, pickup: Any, way: int, ahead: Any, thorough: bool
 ) -> float:
-    """For the pickup after `before`. Its delivery follows at once, or later at the cost `later_delivery`."""
+    """For the pickup after `before`. Its delivery follows at once, or later, as `ahead` estimates it."""
     delivery = network.nodes[pickup.partner]
     to_depot, leg_in = legs_in(state, before, before.place, pickup, way)
     fetched, fetching = least_visit(pickup, before.mean + to_depot, leg_in)
     fetching += network.travel_cost * (to_depot + leg_in - before.leg_travel)
 
     leg_out = legs_out(network, before, pickup, way)
-    delivering = later_delivery + network.travel_cost * leg_out
-    delivering += least_added_penalty(network, before, fetched + leg_out)
+    delay_cost = least_added_penalty(network, before, fetched + leg_out, thorough)
+    delivering = network.travel_cost * leg_out + with_later_delivery(delay_cost, ahead)
 
-    for next_way in ways_in(reloads_after(way), every_way):
+    for next_way in ways_in(reloads_after(way), thorough):
         to_depot, leg_in = legs_in(state, before, pickup.place, delivery, next_way)
         delivered, penalty = least_visit(delivery, fetched + to_depot, leg_in)
         leg_out = legs_out(network, before, delivery, next_way)
         travel = network.travel_cost * (to_depot + leg_in + leg_out)
-        at_once = travel + penalty + least_added_penalty(network, before, delivered + leg_out)
+        at_once = travel + penalty + least_added_penalty(network, before, delivered + leg_out, thorough)
         delivering = min(delivering, at_once)
     return fetching + delivering
 
@@ -106,7 +121,7 @@ def _add_candidate(state: State, count: int, least: float, after: int, way: int,
 
 @inline_kernel
 def estimate_route(
-    deliveries: Records, network: Network, state: State, head: int, node: int, cutoff: float, every_way: bool
+    deliveries: Records, network: Network, state: State, head: int, node: int, cutoff: float, thorough: bool
 ) -> int:
     """List the pickups that may cost under `cutoff` in `state.candidates`, and return their number.
 
@@ -119,38 +134,35 @@ def estimate_route(
     most_lateness = max(cutoff, 0.0) * time_per_cost
 
     slot = _last_in_time(stops, head, delivery.latest + most_lateness)
-    deliveries[stops[slot].next].onwards = math.inf
-    onwards = math.inf  # The cheapest delivery from `slot` on, with room for the parcel all the way.
+    ahead = deliveries[stops[slot].next]
+    ahead.onwards = ahead.own_onwards = math.inf
     count = 0
     while True:
-        before = stops[slot]
+        before, entry = stops[slot], deliveries[slot]
         last_door = before.deadline + most_lateness + before.tail_penalty * time_per_cost
         if pickup.earliest + pickup.service > last_door:
             return count  # Every earlier position is in time even less.
 
-        here = math.inf
-        if before.parcel_load > room:
-            onwards = math.inf
-        else:
+        entry.here = entry.onwards = entry.own_onwards = own = math.inf
+        if before.parcel_load <= room:
             for_pickup, for_delivery, for_both = _detours(network, state, before, pickup, delivery)
-            is_direct = not (before.reload or every_way)  # Then travel alone rules most positions out.
-            is_too_far = is_direct and min(for_pickup + onwards, for_both) >= cutoff
+            is_direct = not (before.reload or thorough)  # Then travel alone rules most positions out.
+            is_too_far = is_direct and min(for_pickup + ahead.onwards, for_both) >= cutoff
             if before.mean <= pickup.latest + most_lateness and not is_too_far:
-                for way in ways_in(before.reload, every_way):
-                    least = _estimate_pair(network, state, before, pickup, way, onwards, every_way)
+                for way in ways_in(before.reload, thorough):
+                    least = _estimate_pair(network, state, before, pickup, way, ahead, thorough)
                     count = _add_candidate(state, count, least + TIE * before.stops_after, slot, way, cutoff)
 
             if delivery.earliest + delivery.service <= last_door:
-                here = for_delivery
-                if here < cutoff or not is_direct:
-                    here = _estimate_delivery(network, state, before, delivery, every_way)
-            onwards = min(onwards, here)
+                entry.here = own = for_delivery
+                if for_delivery < cutoff or not is_direct:
+                    entry.here, own = _estimate_delivery(network, state, before, delivery, thorough)
+            entry.onwards = min(ahead.onwards, entry.here)
+            entry.own_onwards = min(ahead.own_onwards, own)
 
-        deliveries[slot].here = here
-        deliveries[slot].onwards = onwards
         if slot == head:
             return count
-        slot = signed(before.previous)
+        slot, ahead = signed(before.previous), entry
 
 
 @inline_kernel

@@ -8,8 +8,14 @@ import math
 from typing import NamedTuple
 
 from wardroute.heuristics.search.moves.estimates import least_added_penalty
-from wardroute.heuristics.search.moves.pair_estimates import TIE, estimate_route, take_lowest, ways_in
-from wardroute.heuristics.search.moves.prices import EVERY_WAY_CHANCE, blinks, price, price_from
+from wardroute.heuristics.search.moves.pair_estimates import (
+    TIE,
+    estimate_route,
+    take_lowest,
+    ways_in,
+    with_later_delivery,
+)
+from wardroute.heuristics.search.moves.prices import THOROUGH_CHANCE, blinks, price, price_from
 from wardroute.heuristics.search.solution.neighbours import rank_neighbours
 from wardroute.heuristics.search.solution.routes import (
     DIRECT,
@@ -66,11 +72,11 @@ class _Carrying(NamedTuple):
 
 @inline_kernel
 def _deliver_next(
-    network: Network, state: State, node: int, robot: _Carrying, best: Pair, every_way: bool
+    network: Network, state: State, node: int, robot: _Carrying, best: Pair, thorough: bool
 ) -> Pair:
     """`best`, or a cheaper pair in which the robot goes on to the delivery."""
     place = signed(state.stops[robot.slot].place)
-    for way in ways_in(robot.has_reload, every_way):
+    for way in ways_in(robot.has_reload, thorough):
         cutoff = best.cost - robot.cost
         rest = price_from(network, state.stops, robot.ready, place, -math.inf, node, robot.after, way, cutoff)
         if robot.cost + rest < best.cost:
@@ -87,7 +93,7 @@ def _best_delivery(
     position: Position,
     charge: float,
     best: Pair,
-    every_way: bool,
+    thorough: bool,
 ) -> Pair:
     """`best`, or a cheaper pair with the pickup at `position`. `charge` is for using this robot."""
     stops, before = state.stops, state.stops[position.after]
@@ -102,22 +108,24 @@ def _best_delivery(
     served = visit(network, inward.door, pickup)
     cost = charge + served.penalty + network.travel_cost * inward.travel
     robot = _Carrying(position, pickup_node, position.after, served.ready, reloads_after(position.way), cost)
-    best = _deliver_next(network, state, node, robot, best, every_way)
+    best = _deliver_next(network, state, node, robot, best, thorough)
 
     # Carry it along the route, for as long as some later delivery may pay.
     onward = go_on(network, served.ready, pickup.place, reloads_after(position.way), before)
     cost += network.travel_cost * (onward.travel - before.leg_travel)
     door = onward.door
-    while cost + least_added_penalty(network, before, door[0]) + deliveries[before.next].onwards < best.cost:
+    while True:
+        delay_cost = least_added_penalty(network, before, door[0], thorough)
+        if not cost + with_later_delivery(delay_cost, deliveries[before.next]) < best.cost:
+            return best
         slot = signed(before.next)
         before = stops[slot]
         served = visit(network, door, network.nodes[slot])
         cost = cost + served.penalty - before.penalty
         if cost + deliveries[slot].here < best.cost and not blinks(state, best.cost):
             robot = _Carrying(position, slot, slot, served.ready, before.reload, cost)
-            best = _deliver_next(network, state, node, robot, best, every_way)
+            best = _deliver_next(network, state, node, robot, best, thorough)
         door = go_on(network, served.ready, signed(before.place), before.reload, before).door
-    return best
 
 
 @inline_kernel
@@ -129,15 +137,15 @@ def _best_on_route(
     head: int,
     charge: float,
     best: Pair,
-    every_way: bool,
+    thorough: bool,
 ) -> Pair:
     """`best`, or a cheaper pair on this route."""
-    count = estimate_route(deliveries, network, state, head, node, best.cost - charge, every_way)
+    count = estimate_route(deliveries, network, state, head, node, best.cost - charge, thorough)
     count, lowest = take_lowest(state, count, best.cost - charge)
     while count:
         position = Position(signed(state.candidates[lowest].after), signed(state.candidates[lowest].way))
         if not blinks(state, best.cost):
-            best = _best_delivery(deliveries, network, state, node, position, charge, best, every_way)
+            best = _best_delivery(deliveries, network, state, node, position, charge, best, thorough)
         count, lowest = take_lowest(state, count, best.cost - charge - TIE)
     return best
 
@@ -165,7 +173,7 @@ def _place_pair(
     deliveries: Records, network: Network, state: State, node: int, cutoff: float, everywhere: bool
 ) -> bool:
     stops, first_head = state.stops, len(network.nodes)
-    every_way = uniform(state) < EVERY_WAY_CHANCE
+    thorough = uniform(state) < THOROUGH_CHANCE
     if not everywhere:
         _mark_near_routes(deliveries, network, state, node)
     likeliest = _likeliest_route(network, state, node)
@@ -186,7 +194,7 @@ def _place_pair(
             continue
         charge += robot_charge(network, network.nodes[node], head)
         if charge < math.inf:
-            best = _best_on_route(deliveries, network, state, node, head, charge, best, every_way)
+            best = _best_on_route(deliveries, network, state, node, head, charge, best, thorough)
 
     if best.pickup.after == END:
         return False
@@ -203,12 +211,12 @@ def _place_carried(network: Network, state: State, node: int, cutoff: float) -> 
     stops, delivery = state.stops, network.nodes[node]
     head = len(network.nodes) + delivery.carrier
     room = anchor_of(network, head).parcel_ceiling + delivery.parcel_change
-    every_way = uniform(state) < EVERY_WAY_CHANCE
+    thorough = uniform(state) < THOROUGH_CHANCE
     best = Position(END, DIRECT)
     slot = head
     while slot != END and (slot == head or stops[slot].parcel_load <= room):
         if not blinks(state, cutoff):
-            for way in ways_in(stops[slot].reload, every_way):
+            for way in ways_in(stops[slot].reload, thorough):
                 cost = price(network, stops, node, slot, way, cutoff)
                 if cost < cutoff:
                     best = Position(slot, way)

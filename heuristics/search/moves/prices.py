@@ -15,8 +15,9 @@ from wardroute.model.plans.steps import Time
 from wardroute.model.tasks.network import Network, Records
 from wardroute.runtime.kernels import inline_kernel, inner_kernel
 
-# Of trying reloads that the load does not call for, and of overlooking a position.
-EVERY_WAY_CHANCE = 0.02
+# A thorough insertion also tries reloads that the load does not call for, and its estimates are cautious.
+THOROUGH_CHANCE = 0.02
+# Of overlooking a position.
 BLINK_CHANCE = 0.005
 
 
@@ -56,7 +57,7 @@ def price_from(
     cost = served.penalty + network.travel_cost * (inward.travel + onward.travel - before.leg_travel)
     door = onward.door
     while before.next != END:
-        if cost + least_added_penalty(network, before, door[0]) >= cutoff:
+        if cost + least_added_penalty(network, before, door[0], door[1] < before.door_variance) >= cutoff:
             return math.inf
         if _delay_has_faded(before, door):
             return cost

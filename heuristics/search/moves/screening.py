@@ -73,10 +73,10 @@ def _newcomer(network: Network, state: State, stop: Any) -> _Newcomer:
 
 
 @inline_kernel
-def screen(network: Network, state: State, node: int, count: int, every_way: bool) -> None:
+def screen(network: Network, state: State, node: int, count: int, thorough: bool) -> None:
     """Set `state.estimates` to `estimate` for each position, with a reload if the load needs one.
 
-    With `every_way` it allows for a way by the depot that is quicker than the direct one.
+    If `thorough` it is cautious, and allows for a way by the depot that is quicker than the direct one.
     """
     stops, positions, place = state.stops, state.positions, network.nodes[node].place
     stop = _newcomer(network, state, network.nodes[node])
@@ -91,7 +91,7 @@ def screen(network: Network, state: State, node: int, count: int, every_way: boo
         leg_out = look_up(legs_from_it, stops, positions, first, "next_place")
         in_by_depot = gather(stops, positions, first, "to_depot") + stop.from_depot
         out_by_depot = gather(stops, positions, first, "from_depot") + stop.to_depot
-        if every_way:
+        if thorough:
             leg_in = lesser(leg_in, in_by_depot)
             leg_out = lesser(leg_out, out_by_depot)
         with_reload = lesser(in_by_depot + leg_out, leg_in + out_by_depot)
@@ -111,5 +111,6 @@ def screen(network: Network, state: State, node: int, count: int, every_way: boo
         by_tangent = gather(stops, positions, first, "slope") * delay
         past_deadline = greater(door - gather(stops, positions, first, "deadline"), 0.0)
         certain = network.lateness_cost * past_deadline - gather(stops, positions, first, "tail_penalty")
+        later_penalty = certain if thorough else greater(by_tangent, certain)
 
-        put(state.estimates, first, added_travel + own_penalty + greater(by_tangent, certain))
+        put(state.estimates, first, added_travel + own_penalty + later_penalty)

@@ -70,9 +70,15 @@ LINK = np.dtype([("next", np.uint32), ("reload", np.bool_)], align=True)
 
 CANDIDATE = np.dtype([("estimate", np.float64), ("after", np.uint32), ("way", np.uint32)], align=True)
 
-# What delivering the parcel at hand would add at least: after this stop, and there or later on its route.
+# What delivering the parcel at hand would add at least.
 DELIVERY_ESTIMATE = np.dtype(
-    [("here", np.float64), ("onwards", np.float64), ("is_near", np.bool_)], align=True
+    [
+        ("here", np.float64),  # after this stop
+        ("onwards", np.float64),  # there, or later on its route
+        ("own_onwards", np.float64),  # likewise, without what it does to later stops
+        ("is_near", np.bool_),
+    ],
+    align=True,
 )
 
 TALLY = np.dtype(

@@ -155,27 +155,26 @@ def _carried(stop: Any, load: float) -> float:
 def _end_route(network: Network, slot: int, last: Any) -> None:
     """Only the way home is left."""
     last.next_place, last.reload = last.depot, False
-    last.leg_travel = last.tail_travel = paid_travel(network.legs, last.place, last.next_place)
-    last.leg_duration = least_time(network.legs, last.place, last.next_place)
+    last.leg_travel = last.tail_travel = paid_travel(network.legs, last.place, last.depot)
+    last.leg_duration = last.to_depot = least_time(network.legs, last.place, last.depot)
+    last.from_depot = math.inf
     last.door, last.door_variance = travel((last.mean, last.variance), last.leg_duration, 0.0)
-    last.deadline, last.stops_after, last.from_depot = math.inf, 0, math.inf
-    last.to_depot = last.leg_duration
+    last.floor_carry = 1.0  # There is no release to wait for.
     last.room = last.ceiling - last.load
-    last.load_after = last.slope = last.tail_penalty = last.tail_variance = last.floor_carry = 0.0
-    last.tail_changes = 0.0
+    last.stops_after = 0
+    last.load_after = last.slope = last.tail_penalty = last.tail_variance = last.tail_changes = 0.0
+
     anchor = anchor_of(network, last.head)
+    last.deadline = anchor.end
     if anchor.end == math.inf:
         return
-    last.deadline = anchor.end
     if slot == last.head and anchor.at_depot:
         last.tail_penalty = anchor.idle_cost
-    else:
-        hold, ends = hold_at(network, slot, False, END), (signed(last.place), signed(last.depot))
-        home = go(network, (last.mean, last.variance), ends[0], hold, DIRECTLY, ends[1], -math.inf).door
-        (last.door, last.door_variance), (last.tail_penalty, last.slope) = (
-            home,
-            closing_penalty(network, home, anchor.end),
-        )
+        return
+    ready, hold = (last.mean, last.variance), hold_at(network, slot, False, END)
+    home = go(network, ready, signed(last.place), hold, DIRECTLY, signed(last.depot), -math.inf).door
+    last.door, last.door_variance = home
+    last.tail_penalty, last.slope = closing_penalty(network, home, anchor.end)
 
 
 @inline_kernel
