@@ -1,7 +1,7 @@
 """An instance as JSON."""
 
-from collections.abc import Callable, Collection
-from dataclasses import asdict
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +33,9 @@ OPTIONAL_REQUEST_FIELDS = ("release", "priority", "service_variance", "lateness_
 PICKUP_FIELDS = ("location", "earliest", "latest", "service", "service_variance")
 ROBOT_FIELDS = ("id", "depot", "capacity", "parcel_capacity", "cost", "start", "end", "skills")
 _MATRICES = ("travel_times", "travel_variances")
+
+Fleet = Callable[[Instance], Sequence[Robot]]
+"""Gives the robots that replace a file's own, from its site."""
 
 
 def instance_version(instance: Instance) -> int:
@@ -88,7 +91,7 @@ def write_instance(instance: Instance, path: PathLike) -> None:
     write_whole(path, laid_out(instance_document(instance)))
 
 
-def parse_instance_json(text: str, source: str) -> Instance:
+def parse_instance_json(text: str, source: str, fleet: Fleet | None = None) -> Instance:
     with located(source):
         # Counted in the text, because parsing a file that is far too large is itself the harm.
         require_within(text.count('"demand"'), MAX_REQUESTS, "requests")
@@ -98,7 +101,7 @@ def parse_instance_json(text: str, source: str) -> Instance:
             "requests and locations",
         )
         document = parse_json(text)
-    return instance_from_document(document, source)
+    return instance_from_document(document, source, fleet)
 
 
 def _most_additions(text: str) -> int:
@@ -112,10 +115,18 @@ def request_from(item: object, read: Callable[..., Document] = known_fields) -> 
         with located("pickup"):
             pickup = read(fields["pickup"], PICKUP_FIELDS[:1], PICKUP_FIELDS[1:])
         fields["pickup"] = Pickup(**pickup)
-    return Request(**fields)
+    return Request(**_numbers_as_words(fields))
 
 
-def instance_from_document(document: object, source: str) -> Instance:
+def _numbers_as_words(fields: Document) -> Document:
+    """A need may be a robot's id, and that may be written as a number."""
+    words = {}
+    for key in fields.keys() & {"needs", "skills", "category"}:
+        words[key] = list(map(as_id, fields[key])) if isinstance(fields[key], list) else as_id(fields[key])
+    return fields | words
+
+
+def instance_from_document(document: object, source: str, fleet: Fleet | None = None) -> Instance:
     ignored: dict[str, None] = {}
 
     def read(value: Any, required: Collection[str], optional: Collection[str]) -> Document:
@@ -144,7 +155,7 @@ def instance_from_document(document: object, source: str) -> Instance:
         locations, requests, robots = [], [], []
         for index, item in enumerate(top.get("robots", [])):
             with located(f"robots[{index}]"):
-                robots.append(Robot(**read(item, ROBOT_FIELDS[:1], ROBOT_FIELDS[1:])))
+                robots.append(Robot(**_numbers_as_words(read(item, ROBOT_FIELDS[:1], ROBOT_FIELDS[1:]))))
         for index, item in enumerate(top["locations"]):
             with located(f"locations[{index}]"):
                 locations.append(Location(**read(item, ("id",), ("x", "y"))))
@@ -158,12 +169,16 @@ def instance_from_document(document: object, source: str) -> Instance:
             capacity=top["capacity"],
             depot=top["depot"],
             locations=locations,
-            requests=requests,
+            requests=() if fleet else requests,  # Their needs have to wait for the robots.
             robots=robots,
             parameters=parameters,
             clock_times=as_flag(top.get("clock_times", False), "clock_times"),
             **{name: _numbers_only(top[name], name) for name in _MATRICES if name in top},
         )
+    if fleet:
+        instance = replace(instance, robots=fleet(instance))
+        with located(source):
+            instance = instance.with_requests(requests)
     if ignored:
         warn(f"{source}: ignoring the unknown keys {quoted(list(ignored))}")
     return instance

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -89,6 +90,7 @@ def load(
         robots: The whole fleet, as a file of a table, a DataFrame or a list of `Robot` objects.
         encoding: The code page of files that are not Unicode.
         columns: The title of a field's column, such as {"latest": "Due by"}. An empty title means none.
+            That of "skills" is in the table of robots.
         priorities: What a table's words mean, such as {"Routine": "low"}.
         shortest_paths: Take the quickest way through the travel times, and an empty cell for no direct way.
         preset: "classic" reads a benchmark file by its own set's rules. Other arguments override it.
@@ -170,7 +172,7 @@ def _on_site(day: ReadDay, site: Site) -> tuple[Instance, dict[str, Any]]:
         changes["capacity"] = number(site.capacity, "capacity")
     shaped_by = {**instance.derivation, **{name: value for name, value in given.items() if value}, **changes}
     if site.robots is not None and not day.has_robots:
-        changes["robots"] = given_robots(site.robots, site.encoding, instance)
+        changes["robots"] = given_robots(site, instance)
     if any(getattr(instance, name) != value for name, value in changes.items()):
         instance = replace(instance, **changes)
     return with_shortest_paths(instance) if site.shortest_paths else instance, shaped_by
@@ -205,7 +207,9 @@ def _drawn(
 def _read(source: Any, site: Site) -> ReadDay:
     def parse(text: str, kind: Format) -> ReadDay:
         if kind == "json":
-            return ReadDay(instance=parse_instance_json(text, str(path)), source=str(path))
+            fleet = None if site.robots is None else partial(given_robots, site)
+            instance = parse_instance_json(text, str(path), fleet)
+            return ReadDay(instance=instance, source=str(path), has_robots=True)
         return (
             parse_solomon(text, str(path), site.capacity)
             if kind == "solomon"

@@ -53,6 +53,16 @@ def robot_name(plan: Plan, robot: int) -> str:
     return plan.robot_ids[robot] if plan.robot_ids else robot_caption(robot)
 
 
+def skills_text(instance: Instance, plan: Plan, robot: int) -> str:
+    """Empty for a robot that has none."""
+    name = plan.robot_ids[robot] if plan.robot_ids else None
+    return next((words_text(each.skills) for each in instance.robots if each.id == name), "")
+
+
+def words_text(words: Iterable[str]) -> str:
+    return printable(", ".join(words))
+
+
 def robot_caption(robot: int | str) -> str:
     return printable(robot) if isinstance(robot, str) else f"Robot {robot}"
 

@@ -8,6 +8,7 @@ from wardroute.instances.instance_json import write_instance
 from wardroute.instances.reading.documents import laid_out
 from wardroute.instances.reading.errors import located, note, quoted
 from wardroute.instances.reading.files import PathLike, refuse_overwriting
+from wardroute.model.categories import service_by_category
 from wardroute.model.plans.evaluate import evaluate
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.shorthand import spelt_out
@@ -16,6 +17,7 @@ from wardroute.model.problem.instance import Instance
 from wardroute.model.result import Result, steps_of
 from wardroute.results.sol.writing import sol_text
 from wardroute.results.stored.result_json import result_document
+from wardroute.results.tables.category_table import category_rows
 from wardroute.results.tables.instance_tables import files_beside, write_tables
 from wardroute.results.tables.schedule_table import schedule_rows, summary_rows
 from wardroute.results.tables.spreadsheets import csv_text, workbook_bytes
@@ -75,7 +77,7 @@ def _require_known_requests(instance: Instance, result: Result) -> None:
 
 def _content(instance: Instance, result: Result, extension: str) -> str | bytes:
     if extension == ".json":
-        return laid_out(result_document(result))
+        return laid_out(result_document(result, instance))
     if extension == ".sol":
         if any(facts_of(stop) for route in result.plan.routes for stop in route) or result.cancelled:
             raise InputError("a .sol file cannot hold reports, cancellations or breakdowns; write .json")
@@ -86,6 +88,8 @@ def _content(instance: Instance, result: Result, extension: str) -> str | bytes:
         return csv_text(schedule_rows(instance, result))
     if extension == ".xlsx":
         sheets = {"schedule": schedule_rows(instance, result), "summary": summary_rows(instance, result)}
+        if service := service_by_category(instance, result):
+            sheets["categories"] = category_rows(service)
         return workbook_bytes(sheets)
     if extension == ".html":
         from wardroute.results.pages.page import page_text

@@ -29,9 +29,11 @@ from wardroute.results.captions import (
     risk_labels,
     risk_level,
     robot_name,
+    skills_text,
     time_axis,
 )
 from wardroute.results.escaping import for_matplotlib
+from wardroute.results.figure_key import draw_key
 
 INK, MUTED, TRAVEL, WINDOW = "#1d2433", "#667085", "#a9b1bf", "#cfd8e6"
 WINDOW_ROWS = 8
@@ -94,6 +96,11 @@ def _label(name: str, longest: int = 22) -> str:
     return for_matplotlib(name if len(name) <= longest else f"{name[: longest - 1]}…")
 
 
+def _lane_name(instance: Instance, plan: Plan, robot: int) -> str:
+    name, skills = _label(robot_name(plan, robot)), skills_text(instance, plan, robot)
+    return f"{name}\n({_label(skills)})" if skills else name
+
+
 def timeline_height(plan: Plan) -> float:
     lanes = max(1, len(plan.routes) + bool(plan.rejected))
     return min(0.85 * lanes, 2 + 0.4 * lanes, 40) + 0.5
@@ -114,7 +121,7 @@ def draw_timeline(axes: Any, instance: Instance, plan: Plan) -> None:
             visits[1:],
             named=len(plan.served) <= MOST_NAMED_STOPS,
         )
-    names = [_label(robot_name(plan, robot)) for robot in range(len(timed))]
+    names = [_lane_name(instance, plan, robot) for robot in range(len(timed))]
     if rejected:
         rows = [len(names) + 0.1 * (index % 5 - 1) for index in range(len(rejected))]
         axes.hlines(
@@ -150,6 +157,7 @@ def draw_timeline(axes: Any, instance: Instance, plan: Plan) -> None:
     )
     layout = {"ncols": max(1, int(width / LEGEND_COLUMN)), "loc": "lower center", "bbox_to_anchor": (0.5, 1)}
     axes.legend(handles=[*keys, *marks], frameon=False, fontsize=9, **layout)
+    draw_key(axes, instance, timed, width)
 
 
 def _lane(

@@ -7,7 +7,7 @@ from wardroute.instances.reading.documents import Document, plain
 from wardroute.results.tables.spreadsheets import Rows
 from wardroute.validate.simulation.days import Punctuality, Simulation
 
-FORMAT, VERSION = "wardroute-simulation", 2
+FORMAT, VERSION = "wardroute-simulation", 3
 _STOP_KINDS = {"requests": "delivery", "pickups": "pickup", "returns": "return"}
 
 
@@ -15,6 +15,17 @@ def _stop_kinds(simulations: Mapping[str, Simulation]) -> list[str]:
     """Version 1 has the requests alone."""
     has_others = any(each.pickups or each.returns for each in simulations.values())
     return list(_STOP_KINDS) if has_others else ["requests"]
+
+
+def _version(simulations: Mapping[str, Simulation]) -> int:
+    if any(each.categories for each in simulations.values()):
+        return VERSION
+    return 2 if len(_stop_kinds(simulations)) > 1 else 1
+
+
+def _categories(simulation: Simulation) -> list[Document]:
+    pairs = zip(simulation.categories, simulation.predicted_categories, strict=True)
+    return [sampled._asdict() | {"predicted_on_time": predicted.on_time} for sampled, predicted in pairs]
 
 
 def simulations_document(simulations: Mapping[str, Simulation]) -> Document:
@@ -31,10 +42,11 @@ def simulations_document(simulations: Mapping[str, Simulation]) -> Document:
                 kind: {key: figures._asdict() for key, figures in getattr(each, kind).items()}
                 for kind in _stop_kinds(simulations)
             },
+            **({"categories": _categories(each)} if each.categories else {}),
         }
         for name, each in simulations.items()
     ]
-    version = VERSION if len(_stop_kinds(simulations)) > 1 else 1
+    version = _version(simulations)
     return plain({"format": FORMAT, "version": version, **asdict(first.random_numbers), "plans": plans})
 
 

@@ -33,11 +33,16 @@ def write_outputs(instance: Instance, result: Result, outputs: Sequence[Path] | 
 
 
 def write_instance(instance: Instance, path: Path) -> None:
-    """Write an instance, and say which command plans it: tables do not hold everything."""
     from wardroute.results.export import save
-    from wardroute.results.tables.instance_tables import files_beside, options_for_tables
 
     save(path, instance)
+    say_how_to_plan(instance, path)
+
+
+def say_how_to_plan(instance: Instance, path: Path) -> None:
+    """Tables do not hold everything, so the command has flags."""
+    from wardroute.results.tables.instance_tables import files_beside, options_for_tables
+
     words = ["wardroute", "run", str(path)]
     for name, value in () if path.suffix.lower() == ".json" else options_for_tables(instance, path).items():
         words += [f"--{name.replace('_', '-')}", str(value)]
@@ -50,7 +55,7 @@ def deliver(instance: Instance, result: Result, outputs: Sequence[Path] | None, 
     if result.provenance and result.provenance.interrupted:
         print_note("Interrupted: this is the best plan so far.")
     if as_json:
-        print_json(result_document(result))
+        print_json(result_document(result, instance))
     else:
         show_result(instance, result)
     write_outputs(instance, result, outputs)

@@ -7,14 +7,19 @@ from statistics import median
 from rich.console import Console
 
 from wardroute.cli.console import output, table
+from wardroute.model.categories import categories_of, service_by_category
 from wardroute.model.plans.activity import Activity, activity_at
 from wardroute.model.plans.evaluate import Cost, evaluate, schedule
 from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import stated
 from wardroute.model.result import Result, service_rates
-from wardroute.results.captions import certificate, robot_name
+from wardroute.results.captions import certificate, robot_name, skills_text, words_text
 from wardroute.results.escaping import printable
+from wardroute.results.tables import category_table
+
+# On a narrower terminal, a request's category and needs go under its name and not in columns.
+_WIDE = 120
 
 
 def show_result(instance: Instance, result: Result) -> None:
@@ -29,6 +34,7 @@ def show_result(instance: Instance, result: Result) -> None:
         console.print(f"Method {record.method}{policy}, seed {record.seed}, {record.seconds:.1f} s{loading}")
     console.print()
     show_cost(console, evaluate(instance, result.plan), len(result.plan.routes), len(result.plan.rejected))
+    show_categories(console, instance, result)
     for line in (*_proof(result), *_service(instance, result)):
         console.print(line, soft_wrap=True)
 
@@ -57,6 +63,16 @@ def show_cost(console: Console, cost: Cost, robots: int, rejected: int) -> None:
     console.print()
 
 
+def show_categories(console: Console, instance: Instance, result: Result) -> None:
+    if service := service_by_category(instance, result):
+        header, *texts = category_table.category_texts(service)
+        rows = table(*header, title=category_table.TITLE)
+        for row in texts:
+            rows.add_row(*row)
+        console.print(rows)
+        console.print()
+
+
 def _time(instance: Instance, time: float) -> str:
     if not instance.clock_times:
         return f"{time:.1f}"
@@ -75,21 +91,43 @@ def _label(instance: Instance, activity: Activity) -> str:
     return printable(request.id) + (f" ({', '.join(remarks)})" if remarks else "")
 
 
+def _request_cells(instance: Instance, activity: Activity, word_columns: list[str]) -> list[str]:
+    label, request = _label(instance, activity), activity.request
+    words = {"category": printable(request.category or ""), "needs": words_text(request.needs)}
+    if word_columns:
+        return [label, *(words[name] for name in word_columns)]
+    lines = words["category"], words["needs"] and f"needs {words['needs']}"
+    return ["\n".join([label, *filter(None, lines)])]
+
+
+def _word_columns(instance: Instance) -> list[str]:
+    in_use = {
+        "category": bool(categories_of(instance)),
+        "needs": any(each.needs for each in instance.requests),
+    }
+    return [name for name, is_used in in_use.items() if is_used]
+
+
 def _show_route(console: Console, instance: Instance, plan: Plan, robot: int) -> None:
     (robot_id, route), name = robots_and_routes(plan)[robot], printable(robot_name(plan, robot))
     kind, has_parcels = instance.robot_type(robot_id), any(stop.pickup for stop in route)
     loads = ["stock", "parcels"] if has_parcels else ["on board"]
-    rows = table("request", "location", "window", "arrival", "on time", *loads, title=name, left=2)
-    depot, full = printable(kind.depot), f"{kind.capacity:g}"
+    word_columns = _word_columns(instance) if console.width >= _WIDE else []
+    skills = skills_text(instance, plan, robot)
+    texts = ["request", *word_columns, "location"]
+    title = f"{name} (skills: {skills})" if skills else name
+    rows = table(*texts, "window", "arrival", "on time", *loads, title=title, left=len(texts))
+    depot = [*("" for _ in word_columns), printable(kind.depot)]
+    full = f"{kind.capacity:g}"
     visits = schedule(instance, route, robot_id=robot_id)[1:]
     if visits:
-        rows.add_row("(leaves)", depot, "", _time(instance, visits[0].departure), "", full, style="dim")
+        rows.add_row("(leaves)", *depot, "", _time(instance, visits[0].departure), "", full, style="dim")
     for stop, visit in zip(route[1:], visits, strict=True):
         arrival, chance = _time(instance, visit.arrival), f"{visit.chance_on_time:.0%}"
         parcels = [f"{round(visit.parcel_load, 9) + 0:g}"] * has_parcels
         at_risk = "yellow" if visit.chance_on_time <= 1 - instance.parameters.epsilon else None
         if activity := activity_at(instance, stop):
-            where = _label(instance, activity), printable(activity.location)
+            where = *_request_cells(instance, activity, word_columns), printable(activity.location)
             window, left = (
                 _window(instance, activity.earliest, activity.latest),
                 kind.capacity - visit.delivered,
@@ -97,9 +135,9 @@ def _show_route(console: Console, instance: Instance, plan: Plan, robot: int) ->
             rows.add_row(*where, window, arrival, chance, f"{left:g}", *parcels, style=at_risk)
         elif visit is visits[-1]:
             window = _window(instance, -math.inf, kind.end)
-            rows.add_row("(returns)", depot, window, arrival, window and chance, style=at_risk or "dim")
+            rows.add_row("(returns)", *depot, window, arrival, window and chance, style=at_risk or "dim")
         else:
-            rows.add_row("(reloads)", depot, "", arrival, "", full, *parcels, style="dim")
+            rows.add_row("(reloads)", *depot, "", arrival, "", full, *parcels, style="dim")
     console.print(rows if visits else f"{name} is paid for, but stays at the depot.")
     console.print()
 

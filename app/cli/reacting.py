@@ -52,6 +52,10 @@ def interval_text(estimate: "Estimate") -> str:
     return f"{estimate.mean:,.2f} ± {estimate.high - estimate.mean:,.2f}"
 
 
+def _share_text(share: "Estimate") -> str:
+    return f"{share.mean:.1%} ± {share.high - share.mean:.1%}"
+
+
 def reactions_of(
     instance: "Instance",
     prior: "Result | None",
@@ -82,6 +86,7 @@ def reactions_of(
 
 def _show(instance: "Instance", reactions: Mapping[str, "Reaction"], settings: Mapping[str, Any]) -> None:
     from wardroute.cli.display import show_setting
+    from wardroute.results.tables.category_table import category_caption
 
     console = output()
     show_setting(console, instance)
@@ -103,5 +108,8 @@ def _show(instance: "Instance", reactions: Mapping[str, "Reaction"], settings: M
         robots = (f"{fmean(day.robots for day in days):,.2f}" for days in (each.days, each.untold_days))
         rows.add_row("robots alone", *robots)
         rows.add_row("requests moved to another robot", f"{each.moves:.1f}", f"{each.untold_moves:.1f}")
+        for category, told in each.on_time.items():
+            shares = map(_share_text, (told, each.untold_on_time[category]))
+            rows.add_row(f"on time: {category_caption(category)}", *shares)
         console.print()
         console.print(rows)

@@ -6,9 +6,9 @@ from typing import Any
 from wardroute.cli.console import print_note
 from wardroute.cli.options import PAIR_FLAGS, SITE_OPTIONS, InstanceOptions
 from wardroute.instances.loading import load
-from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.instance import Instance, without_skills
 from wardroute.model.problem.parameters import Parameters
-from wardroute.model.result import Result
+from wardroute.model.result import Provenance, Result
 
 
 def instance_for(result: Result, source: str, options: InstanceOptions, seed: int | None) -> Instance:
@@ -22,11 +22,14 @@ def instance_for(result: Result, source: str, options: InstanceOptions, seed: in
     made_with = {
         name: value for name, value in record.derivation.items() if name not in ("travel", "robots", "preset")
     }
-    site = {name: value for name, value in made_with.items() if name in SITE_OPTIONS} | options.site()
+    for name in PAIR_FLAGS:  # A flag gives one pair, and the others still hold.
+        if name in given and isinstance(made_with.get(name), dict):
+            given[name] = made_with[name] | given[name]
+    site = {name: value for name, value in (made_with | given).items() if name in SITE_OPTIONS}
     plain = load(source, **site)
     default, own, recorded = asdict(Parameters()), asdict(plain.parameters), asdict(record.parameters)
     taken = {name: value for name, value in recorded.items() if own[name] == default[name] != value}
-    if plain.fingerprint() != record.instance_hash:  # Else the file is the derived instance already.
+    if not _is_made_for(record, plain):  # Else the file is the derived instance already.
         taken |= {name: value for name, value in made_with.items() if name in (*vars(options), "seed")}
     settled = (*given, *PAIR_FLAGS, "shortest_paths")  # The last ones are in `site`.
     taken = {name: value for name, value in taken.items() if name not in settled}
@@ -35,11 +38,22 @@ def instance_for(result: Result, source: str, options: InstanceOptions, seed: in
         print_note(f"Using what the result records: {' '.join(as_flags)}")
 
     instance = load(source, **(site | taken | given)) if taken or given.keys() - site.keys() else plain
-    if instance.fingerprint() != record.instance_hash:
+    if not _is_made_for(record, instance):
         print_note(
             f"The result was made for another instance ({record.instance_name}), or with other options."
+        )
+    elif instance.fingerprint() != record.instance_hash and any(each.needs for each in instance.requests):
+        print_note(
+            "The result was made without the requests' needs, and is now held to them. Release 0.2.0 did "
+            "not read them from a table; --column needs= reads it as that did."
         )
     for name, value in asdict(instance.parameters).items():
         if value != recorded[name]:
             print_note(f"The result was made with {name} {recorded[name]}; it is now {value}.")
     return instance
+
+
+def _is_made_for(record: Provenance, instance: Instance) -> bool:
+    """Or for the same tables, without their needs and skills."""
+    stored = record.instance_hash
+    return instance.fingerprint() == stored or without_skills(instance).fingerprint() == stored

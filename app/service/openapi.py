@@ -1,8 +1,10 @@
-"""The OpenAPI schema, with what only this site can tell: its locations, its robots and its token."""
+"""The OpenAPI schema, with what only this site can tell: its locations, robots, skills and token."""
 
 from typing import Any
 
+from wardroute.model.categories import categories_of
 from wardroute.model.problem.instance import Instance
+from wardroute.service.needs import words_on_offer
 
 _EXAMPLES = 3
 
@@ -11,6 +13,7 @@ def describe_site(schema: dict[str, Any], instance: Instance, has_token: bool) -
     models = schema["components"]["schemas"]
     for name in ("NewRequest", "NewPickup"):
         models[name]["properties"]["location"]["enum"] = [location.id for location in instance.locations]
+    _describe_words(models["NewRequest"]["properties"], instance)
     robots = {"enum": [robot.id for robot in instance.robots]} if instance.robots else {"pattern": "^[0-9]+$"}
     requests = {"examples": [request.id for request in instance.requests[:_EXAMPLES]]}
     for path, operations in schema["paths"].items():
@@ -22,3 +25,13 @@ def describe_site(schema: dict[str, Any], instance: Instance, has_token: bool) -
     if has_token:
         schema["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
         schema["security"], schema["paths"]["/health"]["get"]["security"] = [{"token": []}], []
+
+
+def _describe_words(fields: dict[str, Any], instance: Instance) -> None:
+    needs, _null = fields["needs"]["anyOf"]
+    if instance.robots:
+        needs["items"]["enum"] = words_on_offer(instance)
+    else:
+        needs["maxItems"] = 0
+    if categories := categories_of(instance):
+        fields["category"]["examples"] = categories

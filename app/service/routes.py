@@ -19,6 +19,7 @@ from wardroute.results.pages.page import board_data, board_text
 from wardroute.results.stored.result_json import result_document
 from wardroute.runtime.errors import UnknownNameError, WardrouteError
 from wardroute.service.guard import Guard
+from wardroute.service.needs import require_known_needs
 from wardroute.service.openapi import describe_site
 from wardroute.service.replies import REFUSALS, refuse, refuse_malformed, reply
 from wardroute.service.schemas import (
@@ -66,7 +67,9 @@ def _add_events(app: FastAPI, day: LiveDay) -> None:
     @app.post("/requests", response_model=RequestAnswer)
     def submit_request(body: NewRequest) -> Response:
         """Answer a new request. The same request again gets the same answer."""
-        return reply(day.submit(request_from(body.model_dump(exclude={"time"})), body.time))
+        request = request_from(body.model_dump(exclude={"time"}))
+        require_known_needs(day.dispatcher.instance, request)
+        return reply(day.submit(request, body.time))
 
     @app.delete("/requests/{id:path}", response_model=EventAnswer)
     def cancel_request(id: str, time: Time = None) -> Response:
@@ -103,7 +106,8 @@ def _add_views(app: FastAPI, day: LiveDay) -> None:
     @app.get("/result", response_model=dict[str, Any])
     def result() -> Response:
         """The day so far, in the result format."""
-        return reply(result_document(day.dispatcher.result()))
+        dispatcher = day.dispatcher
+        return reply(result_document(dispatcher.result(), dispatcher.instance))
 
     @app.get("/health", response_model=Health)
     async def health() -> Response:

@@ -6,8 +6,9 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from wardroute.instances.reading.documents import as_id
 from wardroute.model.fields import LARGEST_NUMBER
+from wardroute.model.problem.skills import checked_words
 
-LONGEST_ID = 200
+LONGEST_ID, MOST_NEEDS = 200, 50
 
 Number = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER, allow_inf_nan=False)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER, allow_inf_nan=False)]
@@ -15,6 +16,13 @@ Name = Annotated[str, Field(min_length=1), BeforeValidator(as_id)]
 # It has to stand in a path, to be cancelled.
 NewId = Annotated[
     str, Field(min_length=1, max_length=LONGEST_ID, pattern=r"^[^\x00-\x1f]*$"), BeforeValidator(as_id)
+]
+Word = Annotated[str, Field(min_length=1, max_length=LONGEST_ID), BeforeValidator(as_id)]
+Needs = Annotated[
+    list[Word],
+    Field(max_length=MOST_NEEDS),
+    # As in the instance JSON, text is words with commas between them.
+    BeforeValidator(lambda words: list(checked_words(words, "needs")) if isinstance(words, str) else words),
 ]
 Priority = Annotated[
     Literal["high", "low"],
@@ -52,6 +60,8 @@ class NewRequest(Timed):
     service_variance: Amount | None = None
     lateness_cost: Amount | None = None
     pickup: NewPickup | None = None
+    needs: Needs | None = Field(None, description="Its robot has every one, as a skill or as its id.")
+    category: Word | None = Field(None, description="It changes no plan. Service is reported by it.")
 
 
 class Report(Timed):

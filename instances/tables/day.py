@@ -13,7 +13,7 @@ from wardroute.instances.reading.read_day import ReadDay
 from wardroute.instances.shortest_paths import with_gaps_closed
 from wardroute.instances.tables.cells.csv_files import csv_tables, first_rows
 from wardroute.instances.tables.cells.frames import frame_table
-from wardroute.instances.tables.cells.table import Table
+from wardroute.instances.tables.cells.table import Row, Table
 from wardroute.instances.tables.cells.titles import Titles
 from wardroute.instances.tables.cells.workbooks import is_workbook, workbook_tables
 from wardroute.instances.tables.locations import Locations, known_depot
@@ -70,9 +70,9 @@ def read_day(tables: list[Table], name: str, site: Site) -> ReadDay:
         raise InputError(f"{candidates[0].source}: expected {_TRAVEL}")
     robots: Sequence[Robot] = ()
     if travel is not None and site.robots is not None:
-        robots = _robots_in(site.robots, site.encoding, travel.names, requests.has_clock_times)
-    elif travel is not None and fleet is not None:
-        robots = RobotTable(*fleet, Locations(travel.names).find).read(requests.has_clock_times)
+        robots = _robots_in(site, travel.names, requests.has_clock_times)
+    elif travel is not None and fleet is not None and _has_rows(*fleet):
+        robots = _read_robots(fleet, site, travel.names, requests.has_clock_times)
     depot, capacity = _own_or_the_fleets(site, robots)
     if travel is None or depot is None or capacity is None:
         needs = {f"--travel FILE ({_TRAVEL})": travel, "--depot NAME": depot, "--capacity Q": capacity}
@@ -87,7 +87,8 @@ def read_day(tables: list[Table], name: str, site: Site) -> ReadDay:
         depot = known_depot(depot, travel.names)
     except InputError as error:
         problems.add(travel.table.source, error)
-    read = requests.read(Locations(travel.names), depot, 0.0 if matrix is None else matrix.max(initial=0.0))
+    longest_leg = 0.0 if matrix is None else matrix.max(initial=0.0)
+    read = requests.read(Locations(travel.names), depot, longest_leg, robots)
     with located(requests.table.source):
         instance = Instance(
             name=name,
@@ -96,7 +97,7 @@ def read_day(tables: list[Table], name: str, site: Site) -> ReadDay:
             locations=[Location(name) for name in travel.names],
             requests=read.requests,
             travel_times=matrix,
-            robots=robots,
+            robots=read.robots,
             clock_times=read.clock_times,
         )
     return ReadDay(
@@ -112,19 +113,30 @@ def read_day(tables: list[Table], name: str, site: Site) -> ReadDay:
     )
 
 
-def given_robots(source: Any, encoding: str | None, instance: Instance) -> Sequence[Robot]:
-    return _robots_in(
-        source, encoding, [location.id for location in instance.locations], instance.clock_times
-    )
+def given_robots(site: Site, instance: Instance) -> Sequence[Robot]:
+    return _robots_in(site, [location.id for location in instance.locations], instance.clock_times)
 
 
-def _robots_in(source: Any, encoding: str | None, names: Sequence[str], clock_times: bool) -> Sequence[Robot]:
+def _robots_in(site: Site, names: Sequence[str], clock_times: bool) -> Sequence[Robot]:
+    source = site.robots
     if isinstance(source, list | tuple):
         if not source or not all(isinstance(robot, Robot) for robot in source):
             raise InputError("robots is a file, a DataFrame, or a list of at least one Robot")
         return tuple(source)
-    found = find_robots(open_tables(source, "robots", encoding), is_given=True)
-    return tuple(RobotTable(*found, Locations(names).find).read(clock_times)) if found else ()
+    found = find_robots(open_tables(source, "robots", site.encoding), is_given=True)
+    return _read_robots(found, site, names, clock_times) if found else ()
+
+
+def _read_robots(
+    found: tuple[Table, Row], site: Site, names: Sequence[str], clock_times: bool
+) -> Sequence[Robot]:
+    table = RobotTable(*found, Locations(names).find, site.words.columns.get("skills"))
+    return tuple(table.read(clock_times))
+
+
+def _has_rows(table: Table, header: Row) -> bool:
+    """The template's sheet of robots has none until it is filled in."""
+    return next(table.rows_after(header), None) is not None
 
 
 def _own_or_the_fleets(site: Site, robots: Sequence[Robot]) -> tuple[str | None, float | None]:

@@ -1,13 +1,13 @@
 """The fleet as a table: a row for each robot."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
 from wardroute.instances.instance_json import ROBOT_FIELDS
 from wardroute.instances.reading.documents import MISSPELT
-from wardroute.instances.reading.errors import Problems, listed, located, nearest, quoted, warn
+from wardroute.instances.reading.errors import Problems, did_you_mean, listed, located, nearest, quoted, warn
 from wardroute.instances.reading.limits import MAX_ROBOTS, require_within
 from wardroute.instances.reading.numerals import decimal_mark
 from wardroute.instances.tables.cells.table import (
@@ -16,13 +16,15 @@ from wardroute.instances.tables.cells.table import (
     as_amount,
     as_text,
     best_header,
+    folded,
     has_content,
     is_empty,
     required,
 )
 from wardroute.instances.tables.cells.times import as_moment, clock_text
-from wardroute.instances.tables.cells.titles import fits
+from wardroute.instances.tables.cells.titles import column_titled, fits
 from wardroute.instances.tables.cells.units import unit_in_title
+from wardroute.instances.tables.cells.words import Spellings, words_in
 from wardroute.model.problem.robot import Robot
 from wardroute.runtime.errors import InputError
 
@@ -34,10 +36,13 @@ _TITLES = {
     "cost": "(robot|fixed|daily)?(cost|price)",
     "start": "(shift)?(start|starts|begin|begins)(time)?|shiftfrom|from",
     "end": "(shift)?(end|ends)(time)?|shift(to|until)|until",
+    "skills": "(robot)?(skills?|skillset|capabilit(y|ies)|abilities)|(can|may)carry|(approved|cleared)for",
 }
 _NOTHING = ("", "-", "–", "—", "n/a")
 _NO_NAME = re.compile(r"(?i)(grand |sub)?(total|sum)s?:?|[-`=_.*~ ]+")
 _MOST_COLUMNS = 100
+_EVERYTHING = re.compile(r"(?i)all|any|anything|everything|\*")
+_JOINED = re.compile(r"(?i) and |[\s/|+&]")
 
 
 def _fields(row: Row) -> dict[int, str]:
@@ -73,9 +78,14 @@ def find_robots(tables: Sequence[Table], *, is_given: bool) -> tuple[Table, Row]
 
 
 class RobotTable:
-    def __init__(self, table: Table, header: Row, find_location: Callable[[str], str]) -> None:
+    """`skills_title` is what the user says heads the skills. An empty one means that nothing does."""
+
+    def __init__(
+        self, table: Table, header: Row, find_location: Callable[[str], str], skills_title: str | None
+    ) -> None:
         self.table, self.header, self.find_location, self.problems = table, header, find_location, Problems()
-        self.columns = self._columns()
+        self.columns = self._columns(skills_title)
+        self.spellings = Spellings()
         body = (
             row
             for row in table.rows_after(header)
@@ -84,17 +94,24 @@ class RobotTable:
         self.rows = list(islice(body, MAX_ROBOTS + 1))
         with located(table.source):
             require_within(len(self.rows), MAX_ROBOTS, "robots")
-        numeric = [column for field, column in self.columns.items() if field not in ("id", "depot")]
+        if "skills" in self.columns:
+            self.rows = table.with_merged_filled(self.rows, self.columns["skills"])
+        numeric = [column for field, column in self.columns.items() if field not in ("id", "depot", "skills")]
         self.mark = decimal_mark((row.cell(at) for row in self.rows for at in numeric), table.presumed_mark)
 
-    def _columns(self) -> dict[str, int]:
-        fields, columns, ignored = _fields(self.header), {}, []
-        absent = [field for field in ROBOT_FIELDS if field not in fields.values()]
+    def _columns(self, skills_title: str | None) -> dict[str, int]:
+        fields, ignored = _fields(self.header), []
+        columns = {"skills": self._column_titled(skills_title)} if skills_title else {}
+        absent = [field for field in ROBOT_FIELDS if field not in (*fields.values(), "skills")]
         for column, title in enumerate(map(as_text, self.header.cells)):
             place, field = self.table.place(self.header.number, column), fields.get(column)
+            if column == columns.get("skills") and field != "id":
+                continue
+            if field == "skills" and skills_title is not None:
+                continue
             if field is not None and field not in columns:
                 columns[field] = column
-            elif field not in (None, "id"):
+            elif field not in (None, "id", "skills"):
                 self.problems.add(place, f"a second {field!r} column; rename or remove one")
             elif meant := nearest(title, absent, MISSPELT):
                 self.problems.add(place, f"unknown column {quoted(title)}; did you mean {meant!r}?")
@@ -102,16 +119,27 @@ class RobotTable:
                 ignored.append(quoted(title))
         self.problems.raise_any()
         if ignored:
+            offer = "" if "skills" in columns else "; --column skills=TITLE names the skills"
             warn(
                 f"{self.table.source}: ignoring the columns {listed(ignored)}; those of robots are "
-                f"{', '.join(ROBOT_FIELDS)}"
+                f"{', '.join(ROBOT_FIELDS)}{offer}"
             )
         return columns
+
+    def _column_titled(self, title: str) -> int:
+        if (column := column_titled(title, self.header)) is None:
+            titles = [text for text in map(as_text, self.header.cells) if text]
+            hint = did_you_mean(title, titles) or f"; the titles are {listed(list(map(quoted, titles)))}"
+            raise InputError(
+                f"{self.table.place(self.header.number)}: --column skills={quoted(title)}: there is no "
+                f"such column{hint}"
+            )
+        return column
 
     def read(self, clock_times: bool) -> list[Robot]:
         """`clock_times` says whether the requests have them."""
         robots, first_use = [], dict[str, int]()
-        rows = [row for row in self.rows if has_content([row.cell(at) for at in self.columns.values()])]
+        rows = list(filter(self._is_robot, self.rows))
         for row in rows:
             values = self._values(row, clock_times)
             if "id" in values and first_use.setdefault(values["id"], row.number) != row.number:
@@ -134,7 +162,31 @@ class RobotTable:
         if not robots:
             raise InputError(f"{self.table.source}: there are no robots under the header")
         self.table.warn_of_unseen([row.number for row in rows], "in the fleet")
+        self._warn_of_doubtful_skills(robots, first_use)
         return robots
+
+    def _is_robot(self, row: Row) -> bool:
+        filled = [field for field, column in self.columns.items() if not is_empty(row.cell(column))]
+        if filled == ["skills"]:
+            place = self.table.place(row.number, self.columns["skills"], "skills")
+            cause = "this row names no robot, so it is left out; put all of a robot's skills in one cell"
+            self.problems.warn_once("no robot", place, cause)
+            return False
+        return bool(filled)
+
+    def _warn_of_doubtful_skills(self, robots: Sequence[Robot], row_of: Mapping[str, int]) -> None:
+        """A robot that lacks a skill by a slip would only get less work, and nobody would see why."""
+        skills = {folded(word) for robot in robots for word in robot.skills}
+        for robot in robots:
+            for word in robot.skills:
+                parts = [folded(part) for part in _JOINED.split(word) if part]
+                if _EVERYTHING.fullmatch(word) or (len(parts) > 1 and skills.issuperset(parts)):
+                    self.problems.warn_once(
+                        "skills",
+                        self.table.place(row_of[robot.id], self.columns["skills"], "skills"),
+                        f"{quoted(word)} is read as the name of one skill; to give the robot several, "
+                        "list them with commas between them",
+                    )
 
     def _values(self, row: Row, clock_times: bool) -> dict[str, Any]:
         values, width = {}, len(self.header.cells)
@@ -156,7 +208,9 @@ class RobotTable:
                     self._fault(row, field, error)
         return values
 
-    def _value(self, field: str, cell: Any, clock_times: bool) -> str | float:
+    def _value(self, field: str, cell: Any, clock_times: bool) -> str | float | list[str]:
+        if field == "skills":
+            return list(map(self.spellings.of, words_in(cell)))
         if field in ("id", "depot"):
             name = as_text(required(cell))
             if field == "id" and _NO_NAME.fullmatch(name):

@@ -7,6 +7,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader
 
+from wardroute.model.categories import categories_of, service_by_category
 from wardroute.model.plans.plan import Plan
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import stated
@@ -20,26 +21,34 @@ from wardroute.results.captions import (
     origin,
     risk_labels,
     robot_name,
+    skills_text,
     time_axis,
     time_text,
+    words_text,
 )
 from wardroute.results.escaping import printable
 from wardroute.results.pages.page_steps import PageSteps
+from wardroute.results.tables.category_table import category_texts
 
 _TEMPLATES = Environment(loader=FileSystemLoader(Path(__file__).parent / "templates"), autoescape=True)
+_TEMPLATES.filters["printable"] = printable
 _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 
 
 def _robot(instance: Instance, plan: Plan, robot: int) -> dict[str, Any]:
     kind = instance.robot_type(plan.robot_ids[robot] if plan.robot_ids else None)
     end = kind.end if kind.end < math.inf else None
-    return {"name": printable(robot_name(plan, robot)), "depot": instance.place(kind.depot), "end": end}
+    shown = {"name": printable(robot_name(plan, robot)), "depot": instance.place(kind.depot), "end": end}
+    skills = skills_text(instance, plan, robot)
+    return shown | {"skills": skills} if skills else shown
 
 
 def _request(instance: Instance, request: Request) -> dict[str, Any]:
     pickup = request.pickup and vars(request.pickup) | {"location": instance.place(request.pickup.location)}
     shown = {"id": printable(request.id), "location": instance.place(request.location), "pickup": pickup}
-    return vars(request) | shown | {"dynamic": instance.is_dynamic(request)}
+    words = {"needs": words_text(request.needs), "category": printable(request.category or "")}
+    fields = vars(request) | shown | words | {"dynamic": instance.is_dynamic(request)}
+    return {name: value for name, value in fields.items() if value or name not in words}
 
 
 def page_text(instance: Instance, result: Result) -> str:
@@ -60,8 +69,18 @@ def board_data(instance: Instance, result: Result, time: float) -> dict[str, Any
     for_orders = {
         "locationIds": [location.id for location in instance.locations],
         "start": instance.parameters.start,
+        **_words_for_orders(instance),
     }
     return _data(instance, result, steps) | for_orders
+
+
+def _words_for_orders(instance: Instance) -> dict[str, list[str]]:
+    """What the form offers. A site that uses none of it keeps the short form."""
+    skills = sorted({word for robot in instance.robots for word in robot.skills})
+    categories = categories_of(instance)
+    if not (skills or categories or any(request.needs for request in instance.requests)):
+        return {}
+    return {"skills": skills, "robotIds": [robot.id for robot in instance.robots], "categories": categories}
 
 
 def board_text(instance: Instance, result: Result, time: float) -> str:
@@ -73,6 +92,7 @@ def board_text(instance: Instance, result: Result, time: float) -> str:
 
 
 def _data(instance: Instance, result: Result, steps: PageSteps) -> dict[str, Any]:
+    service = service_by_category(instance, result)
     return {
         "clock": instance.clock_times,
         "axis": time_axis(instance, steps.times)._asdict(),
@@ -82,6 +102,7 @@ def _data(instance: Instance, result: Result, steps: PageSteps) -> dict[str, Any
         "requests": [_request(instance, request) for request in instance.requests],
         "steps": steps.steps,
         "robotColours": ROBOT_COLOURS,
+        **({"service": category_texts(service)} if service else {}),
     }
 
 

@@ -7,9 +7,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from wardroute.instances.reading.documents import Document, plain
+from wardroute.results.stored.journal_entries import journal_version
 from wardroute.runtime.errors import InputError, StorageError
 
-APPLICATION_ID, VERSION = 0x77617264, 1  # "ward"
+APPLICATION_ID, VERSION = 0x77617264, 2  # "ward"
 
 
 class Journal:
@@ -58,7 +59,7 @@ class Journal:
             raise InputError(f"format version {version} is newer than version {VERSION}; upgrade wardroute")
         if not tables:
             self._database.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-            self._database.execute(f"PRAGMA user_version = {VERSION}")
+            self._database.execute("PRAGMA user_version = 1")
             self._database.execute("CREATE TABLE steps (number INTEGER PRIMARY KEY, entry TEXT NOT NULL)")
         self._database.execute("COMMIT")
 
@@ -74,8 +75,13 @@ class Journal:
     def write(self, number: int, entry: Document) -> None:
         """It is on the disk when this returns. It replaces any row whose writing only seemed to fail."""
         text = json.dumps(plain(entry), separators=(",", ":"))
+        version = journal_version(entry)
         try:
-            self._database.execute("INSERT OR REPLACE INTO steps VALUES (?, ?)", (number, text))
+            with self._database:  # The version rises with the row that needs it, or not at all.
+                self._database.execute("BEGIN")
+                if version > self._database.execute("PRAGMA user_version").fetchone()[0]:
+                    self._database.execute(f"PRAGMA user_version = {version}")
+                self._database.execute("INSERT OR REPLACE INTO steps VALUES (?, ?)", (number, text))
         except sqlite3.Error as error:
             raise StorageError(
                 f"the state file cannot be written ({error}), so nothing has changed"

@@ -62,6 +62,14 @@ def entry_from(document: object) -> Entry:
     return Entry(step, request, as_object(given["answer"]), *lists)
 
 
+def journal_version(row: Document) -> int:
+    """The lowest that can hold this row. Version 2 adds needs, categories, skills and the event recover."""
+    if "saved" in row:
+        return 2 if row["saved"]["version"] >= 3 else 1
+    request = row["request"] or {}
+    return 2 if "needs" in request or "category" in request or row["step"].get("kind") == "recover" else 1
+
+
 def day_after(saved: SavedDay, entries: Iterable[Entry]) -> SavedDay:
     """The steps are put together as they were decided. No policy runs again."""
     result, requests = saved.result, list(saved.instance.requests)

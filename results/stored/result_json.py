@@ -16,10 +16,12 @@ from wardroute.instances.reading.documents import (
     require_format,
 )
 from wardroute.instances.reading.errors import located, quoted
+from wardroute.model.categories import service_by_category
 from wardroute.model.fields import identifier, number, whole_number
 from wardroute.model.plans.evaluate import Cost
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.stop import facts_of
+from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import checked_objective, has_additions, stated
 from wardroute.model.result import Decision, Event, Provenance, Result, has_events
 from wardroute.model.solver import Status
@@ -49,13 +51,17 @@ def result_version(result: Result) -> int:
     return 2 if has_new_stops or has_parameters or has_robots or has_events(result) else 1
 
 
-def result_document(result: Result) -> Document:
+def result_document(result: Result, instance: Instance | None = None) -> Document:
+    """With the `instance`, it has the service by category. A reader passes that over, as it does `gap`."""
+    categories = service_by_category(instance, result) if instance else ()
     document: Document = {
         "format": FORMAT,
-        "version": result_version(result),
+        "version": 3 if categories else result_version(result),
         **_plan_document(result.plan, result.cost),
     }
     document["rejected"] = result.plan.rejected
+    if categories:
+        document["categories"] = [each._asdict() for each in categories]
     if any(getattr(result, name) is not None for name in _PROOF):
         document |= {name: getattr(result, name) for name in (*_PROOF, "gap")}
     if result.fleet_bounds is not None:

@@ -6,11 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from wardroute.instances.instance_json import REQUEST_FIELDS, ROBOT_FIELDS, short_number
+from wardroute.instances.reading.errors import quoted, warn
+from wardroute.instances.tables.cells.table import as_text
 from wardroute.instances.tables.cells.times import DAY, clock_text
 from wardroute.instances.tables.cells.titles import FIELDS, PICKUP_COLUMNS
 from wardroute.instances.tables.cells.windows import TIMES
+from wardroute.instances.tables.cells.words import Spellings, words_cell
+from wardroute.instances.tables.requests.categories import category_in
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import Parameters
+from wardroute.results.escaping import printable
 from wardroute.results.tables.spreadsheets import Rows, csv_text, time_cell, workbook_bytes
 from wardroute.runtime.errors import InputError
 from wardroute.runtime.writing import write_whole
@@ -44,17 +49,22 @@ def options_for_tables(instance: Instance, path: Path) -> dict[str, Any]:
     return {name: short_number(value) for name, value in options.items() if value is not None}
 
 
-def write_tables(instance: Instance, path: Path) -> None:
+def write_tables(instance: Instance, path: Path, *, to_fill_in: bool = False) -> None:
+    """Tables `to_fill_in` also have empty columns for needs and categories, and a workbook for robots."""
     if instance.travel_variances is not None:
         raise InputError(f"{path}: tables have no place for a matrix of travel variances; write .json")
+    _require_plain_words(instance, path)
     names = [location.id for location in instance.locations]
     travel: Rows = [["from / to", *names]] + [
         [name, *row] for name, row in zip(names, instance.travel.tolist(), strict=True)
     ]
-    sheets = {"requests": _request_rows(instance), "travel": travel}
+    requests = _request_rows(instance, ("needs", "category") if to_fill_in else ())
+    sheets = {"requests": requests, "travel": travel}
     if instance.robots:
-        records = [vars(robot) for robot in instance.robots]
+        records = [vars(robot) | {"skills": words_cell(robot.skills) or None} for robot in instance.robots]
         sheets["robots"] = _rows(instance, records, ROBOT_FIELDS, ROBOT_FIELDS[:1])
+    elif to_fill_in:
+        sheets["robots"] = [ROBOT_FIELDS]
     if beside := files_beside(instance, path):
         for sheet, file in {**beside, "requests": path}.items():
             write_whole(file, csv_text(sheets[sheet]))
@@ -62,17 +72,35 @@ def write_tables(instance: Instance, path: Path) -> None:
         write_whole(path, workbook_bytes(sheets))
 
 
-def _request_rows(instance: Instance) -> Rows:
+def _require_plain_words(instance: Instance, path: Path) -> None:
+    """A table is read without regard to letter case and spacing, so it cannot hold every word."""
+    ids, spellings = {robot.id for robot in instance.robots}, Spellings()
+    skills = [word for robot in instance.robots for word in robot.skills]
+    needs = [word for request in instance.requests for word in request.needs if word not in ids]
+    for word in dict.fromkeys([*skills, *needs]):
+        if (read := spellings.of(as_text(printable(word)))) != word:
+            raise InputError(
+                f"{path}: a table would read the skill {quoted(word)} as {quoted(read)}; write .json"
+            )
+    spellings = Spellings()
+    for category in dict.fromkeys(request.category for request in instance.requests if request.category):
+        text = category_in(printable(category))
+        if text is None or spellings.of(text) != category:
+            read = quoted(spellings.of(text)) if text else "none"
+            warn(f"{path}: the category {quoted(category)} will be read back as {read}; .json keeps it")
+
+
+def _request_rows(instance: Instance, also: Sequence[str]) -> Rows:
     records = [
         vars(request)
-        | {"release": request.release or None}
+        | {"release": request.release or None, "needs": words_cell(request.needs) or None}
         | {
             PICKUP_COLUMNS[name]: value
             for name, value in (vars(request.pickup) if request.pickup else {}).items()
         }
         for request in instance.requests
     ]
-    return _rows(instance, records, FIELDS, (*REQUEST_FIELDS, "release", "priority"))
+    return _rows(instance, records, FIELDS, (*REQUEST_FIELDS, "release", "priority", *also))
 
 
 def _rows(

@@ -4,6 +4,8 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+from wardroute.instances.tables.cells.words import words_cell
+from wardroute.model.categories import categories_of
 from wardroute.model.plans.activity import Activity, activity_at, activity_of
 from wardroute.model.plans.evaluate import evaluate, schedule
 from wardroute.model.plans.plan import robots_and_routes
@@ -19,16 +21,19 @@ COLUMNS = (
     *("earliest", "latest", "release", "priority", "demand", "load_left"),
     *("chance_on_time", "expected_lateness"),
 )
-_FURTHER_COLUMNS = {"robots": "robot_id", "parcels": "parcels_on_board"}
 _DECIMALS = 4
 
 
 def schedule_rows(instance: Instance, result: Result) -> Rows:
     plan, records = result.plan, []
+    skills: dict[str | None, str] = {
+        robot.id: words_cell(robot.skills) for robot in instance.robots if robot.skills
+    }
     for robot, (robot_id, route) in enumerate(robots_and_routes(plan)):
         visits, kind = schedule(instance, route, robot_id=robot_id), instance.robot_type(robot_id)
         for position, (stop, visit) in enumerate(zip(route[1:], visits[1:], strict=True), 1):
             record: dict[str, Any] = {"robot": robot, "robot_id": robot_id, "stop": position}
+            record["robot_skills"] = skills.get(robot_id)
             for name in ("departure", "arrival", "finish"):
                 record[name] = time_cell(instance, round(getattr(visit, name), _DECIMALS))
             record["parcels_on_board"] = round(visit.parcel_load, _DECIMALS) + 0.0
@@ -52,8 +57,15 @@ def schedule_rows(instance: Instance, result: Result) -> Rows:
         records += [
             _request_cells(instance, activity_of(instance, each)) | {"event": fate} for each in requests
         ]
-    in_use = features_of(instance)
-    columns = [*COLUMNS, *(column for feature, column in _FURTHER_COLUMNS.items() if feature in in_use)]
+    features = features_of(instance)
+    in_use = {
+        "robot_id": "robots" in features,
+        "parcels_on_board": "parcels" in features,
+        "category": bool(categories_of(instance)),
+        "needs": "skills" in features,
+        "robot_skills": bool(skills),
+    }
+    columns = [*COLUMNS, *(column for column, is_used in in_use.items() if is_used)]
     return [columns, *([record.get(name) for name in columns] for record in records)]
 
 
@@ -71,6 +83,8 @@ def _request_cells(instance: Instance, activity: Activity) -> dict[str, Any]:
         "release": time_cell(instance, request.release) if instance.is_dynamic(request) else None,
         "priority": request.priority,
         "demand": request.demand,
+        "category": request.category,
+        "needs": words_cell(request.needs) or None,
     }
 
 

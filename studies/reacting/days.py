@@ -8,18 +8,17 @@ from typing import NamedTuple
 
 from wardroute.model.live.commitment import last_report
 from wardroute.model.plans.activity import time_at_depot
-from wardroute.model.plans.evaluate import Cost
 from wardroute.model.plans.plan import robots_and_routes
 from wardroute.model.result import Result
 from wardroute.planning.dispatcher import Dispatcher
 from wardroute.studies.reacting.mishaps import Pause
-from wardroute.studies.reacting.sampled_day import SampledDay
+from wardroute.studies.reacting.sampled_day import Outcome, SampledDay
 
 # What happens at one time is told in this order, after the reports.
 REPAIR, BREAKDOWN, REQUEST = range(3)
 
 
-def cost_untold(day: SampledDay, planned: Result) -> Cost:
+def day_untold(day: SampledDay, planned: Result) -> Outcome:
     """The robots keep to the planned day. A broken one goes on from where it stood, once repaired."""
     repairs: defaultdict[int, list[Pause]] = defaultdict(list)
     for pause, victim in day.breakdowns:
@@ -37,7 +36,7 @@ def cost_untold(day: SampledDay, planned: Result) -> Cost:
             arrivals[robot, position], finish = day.times_at(
                 robot_id, route, position, finish, repairs[robot]
             )
-    return day.cost(planned.plan, arrivals)
+    return day.outcome(planned.plan, arrivals)
 
 
 class _Report(NamedTuple):
@@ -61,8 +60,8 @@ def _next_reports(day: SampledDay, dispatcher: Dispatcher) -> Iterator[_Report]:
             yield _Report(max(finish, dispatcher.time), robot, last + 1, arrival)
 
 
-def day_told(day: SampledDay, at_the_start: Dispatcher) -> tuple[Cost, Dispatcher]:
-    """The cost, and the dispatcher at the end of the day."""
+def day_told(day: SampledDay, at_the_start: Dispatcher) -> tuple[Outcome, Dispatcher]:
+    """What came about, and the dispatcher at the end of the day."""
     dispatcher, requests = copy(at_the_start), day.instance.dynamic_requests
     agenda = [(request.release, REQUEST, index) for index, request in enumerate(requests)]
     agenda += [(breakdown.pause.begin, BREAKDOWN, index) for index, breakdown in enumerate(day.breakdowns)]
@@ -85,4 +84,4 @@ def day_told(day: SampledDay, at_the_start: Dispatcher) -> tuple[Cost, Dispatche
                 broken.add(robot)
                 dispatcher.out_of_service(robot, time)
                 heapq.heappush(agenda, (pause.end, REPAIR, robot))
-    return day.cost(dispatcher.plan, arrivals), dispatcher
+    return day.outcome(dispatcher.plan, arrivals), dispatcher

@@ -1,6 +1,6 @@
 """`simulate_reacting`, and what it finds as a JSON document and as rows."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from functools import lru_cache
 
@@ -15,16 +15,17 @@ from wardroute.model.tasks.stages import fleet_limit, free_hindsight_task
 from wardroute.planning.day_settings import DaySettings
 from wardroute.results.tables.spreadsheets import Rows
 from wardroute.runtime.errors import InputError
-from wardroute.studies.reacting.days import cost_untold, day_told
+from wardroute.studies.reacting.days import day_told, day_untold
 from wardroute.studies.reacting.mishaps import Mishaps
-from wardroute.studies.reacting.sampled_day import SampledDay
+from wardroute.studies.reacting.sampled_day import Outcome, SampledDay
 from wardroute.validate.checker.verdict import require_valid
 from wardroute.validate.simulation.days import checked_random_numbers
 from wardroute.validate.simulation.intervals import Estimate, estimate
 
-FORMAT, VERSION = "wardroute-reaction", 1
+FORMAT, VERSION = "wardroute-reaction", 2
 SAMPLES = 20
 ESTIMATES = ("cost", "untold_cost", "cost_saved", "lateness_cost", "untold_lateness_cost", "lateness_saved")
+_BY_CATEGORY = ("on_time", "untold_on_time")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +39,9 @@ class Reaction:
     moves: float
     """The mean number of times in a day that a request goes to another robot."""
     untold_moves: float
+    on_time: Mapping[str | None, Estimate] = field(default_factory=dict, repr=False)
+    """The share of each category's requests, with None for those without. Empty if none has a category."""
+    untold_on_time: Mapping[str | None, Estimate] = field(default_factory=dict, repr=False)
 
     @property
     def cost(self) -> Estimate:
@@ -130,16 +134,25 @@ def simulate_reacting(
     days, untold_days, moves = [], [], 0
     for sample in range(random_numbers.samples):
         day = SampledDay(instance, delays, sample, *mishaps.drawn(instance, random_numbers.seed, sample))
-        cost, dispatcher = day_told(day, told)
+        outcome, dispatcher = day_told(day, told)
         result = dispatcher.result()
         require_valid(dispatcher.instance, result)
-        days.append(cost)
-        untold_days.append(cost_untold(day, planned))
+        days.append(outcome)
+        untold_days.append(day_untold(day, planned))
         moves += _moves(result)
         budget.report(Progress("sampled days", len(days) / samples))
     return Reaction(
-        days=tuple(days), untold_days=tuple(untold_days), moves=moves / samples, untold_moves=_moves(planned)
+        days=tuple(day.cost for day in days),
+        untold_days=tuple(day.cost for day in untold_days),
+        moves=moves / samples,
+        untold_moves=_moves(planned),
+        on_time=_shares_on_time(days),
+        untold_on_time=_shares_on_time(untold_days),
     )
+
+
+def _shares_on_time(days: Sequence[Outcome]) -> dict[str | None, Estimate]:
+    return {category: estimate([day.on_time[category] for day in days]) for category in days[0].on_time}
 
 
 def _moves(result: Result) -> int:
@@ -151,11 +164,20 @@ def reactions_document(reactions: Mapping[str, Reaction], settings: Document) ->
         {
             "name": name,
             **{figure: getattr(each, figure)._asdict() for figure in ESTIMATES},
-            **asdict(each),
+            **{key: value for key, value in asdict(each).items() if key not in _BY_CATEGORY},
+            **({"categories": _categories(each)} if each.on_time else {}),
         }
         for name, each in reactions.items()
     ]
-    return plain({"format": FORMAT, "version": VERSION, **settings, "policies": policies})
+    version = VERSION if any(each.on_time for each in reactions.values()) else 1
+    return plain({"format": FORMAT, "version": version, **settings, "policies": policies})
+
+
+def _categories(reaction: Reaction) -> list[Document]:
+    return [
+        {"category": category, **{key: getattr(reaction, key)[category]._asdict() for key in _BY_CATEGORY}}
+        for category in reaction.on_time
+    ]
 
 
 def day_rows(reactions: Mapping[str, Reaction]) -> Rows:

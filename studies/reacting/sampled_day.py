@@ -3,20 +3,30 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
+from wardroute.model.categories import service_by_category
 from wardroute.model.live.commitment import earliest_departure
 from wardroute.model.plans.activity import activity_at, location_of, time_at_depot
 from wardroute.model.plans.evaluate import Cost, evaluate, lateness_price
 from wardroute.model.plans.legs import leg_time, legs_of
 from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.stop import Route, Stop, as_planned
+from wardroute.model.plans.timing import TIME_TOLERANCE
 from wardroute.model.problem.instance import Instance
+from wardroute.model.result import Result
 from wardroute.studies.reacting.mishaps import Breakdown, Pause, end_of_work
 from wardroute.validate.simulation.sampling import Samples
 
 Delays = Callable[[str, Stop, float, float], Samples | float]
 Arrivals = Mapping[tuple[int, int], float]
 """By robot and position."""
+
+
+class Outcome(NamedTuple):
+    cost: Cost
+    on_time: Mapping[str | None, float]
+    """The share of each category's requests."""
 
 
 class SampledDay:
@@ -59,7 +69,19 @@ class SampledDay:
         service = self._duration("service", stop, activity.service, activity.service_variance)
         return arrival, end_of_work(arrival, service, list(repairs))
 
-    def cost(self, plan: Plan, arrivals: Arrivals) -> Cost:
+    def outcome(self, plan: Plan, arrivals: Arrivals) -> Outcome:
+        on_time = {
+            stop.request: float(
+                arrivals[robot, position] <= self.instance.request(stop.request).latest + TIME_TOLERANCE
+            )
+            for robot, route in enumerate(plan.routes)
+            for position, stop in enumerate(route)
+            if stop.request is not None and stop.is_delivery
+        }
+        service = service_by_category(self.instance, Result(plan=plan), on_time)
+        return Outcome(self._cost(plan, arrivals), {each.category: each.on_time or 0.0 for each in service})
+
+    def _cost(self, plan: Plan, arrivals: Arrivals) -> Cost:
         """With the lateness that really came about. Travel is charged at its mean, as in the objective."""
         instance, lateness = self.instance, []
         for robot, (robot_id, route) in enumerate(robots_and_routes(plan)):

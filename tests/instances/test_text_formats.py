@@ -104,7 +104,7 @@ BAD = {
     "request id '007' is used twice": edited(JSON, '"NA"', '"007"'),
     "the row of 'Röntgen' has 2 values for 3 locations": edited(JSON, "6, 0, 4.5", "6, 0"),
     "travel_times[1][2] must be a number, not None": edited(JSON, "4.5]", "null]"),
-    "format version 3 is newer than version 2": edited(JSON, '"version": 1', '"version": 3'),
+    "format version 4 is newer than version 3": edited(JSON, '"version": 1', '"version": 4'),
     "requests[2]: unknown key 'relase'; did you mean 'release'?": edited(JSON, "release", "relase"),
     "unknown parameter 'robot_costs'; did you mean": edited(JSON, "robot_cost", "robot_costs"),
     "the key 'demand' is given twice": edited(JSON, '"demand": 1,', '"demand": 1, "demand": 2,'),

@@ -43,7 +43,7 @@ def test_our_own_lines_in_a_sol_file(read):
         ("Route #1: 1\nCost 1\nRoute #1: 1\nCost 2\n", "line 4: cost is given twice"),
         ("Route #1: 1\nHolds #2: 0=4\n", "line 2: these holds belong to no route"),
         ("hello\n", "neither a JSON result nor a .sol file"),
-        ('{"version": 3, "routes": []}', "format version 3 is newer"),
+        ('{"version": 4, "routes": []}', "format version 4 is newer"),
         ('{"routes": [["a"]]}', "routes[0][0]: expected an object"),
         ('{"routes": [[{"request": null, "hold_untl": 3}]]}', "did you mean 'hold_until'?"),
     ],

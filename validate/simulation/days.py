@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wardroute.model.categories import CategoryService, service_by_category
 from wardroute.model.fields import whole_number
 from wardroute.model.plans.evaluate import Cost, evaluate, lateness_price, schedule
 from wardroute.model.plans.plan import Plan, robots_and_routes
@@ -51,6 +52,9 @@ class Simulation:
     pickups: Mapping[str, Punctuality] = field(default_factory=dict, repr=False)
     returns: Mapping[int, Punctuality] = field(default_factory=dict, repr=False)
     """At the last stop of each robot that has an `end`."""
+    categories: tuple[CategoryService, ...] = field(default=(), repr=False)
+    """With the sampled share on time. Empty if no request has a category."""
+    predicted_categories: tuple[CategoryService, ...] = field(default=(), repr=False)
     costs: Samples = field(repr=False, compare=False)
     """The total of each sampled day."""
     random_numbers: CommonRandomNumbers = field(repr=False)
@@ -71,6 +75,10 @@ class Simulation:
             "mean cost": "{:,.2f} ({:,.2f} to {:,.2f})".format(*self.cost),
             "by the formula": self.predicted.total,
             **{f"{share:.0%} quantile": cost for share, cost in self.quantiles.items()},
+            **{
+                f"on time: {each.category or '(no category)'}": f"{each.on_time:.1%}"
+                for each in self.categories
+            },
         }
         return html_table(
             f"{len(self.costs):,} days with {self.random_numbers.distribution} times", rows.items()
@@ -141,6 +149,7 @@ def carry_out(instance: Instance, plan: Plan, random_numbers: CommonRandomNumber
                 requests[stop.request] = figures
     predicted = evaluate(instance, plan)
     costs = predicted.travel + lateness + predicted.robots + predicted.rejections
+    chances = {name: figures.chance_on_time for name, figures in requests.items()}
     return Simulation(
         cost=estimate(costs),
         lateness_cost=estimate(lateness),
@@ -149,6 +158,8 @@ def carry_out(instance: Instance, plan: Plan, random_numbers: CommonRandomNumber
         requests=requests,
         pickups=pickups,
         returns=returns,
+        categories=service_by_category(instance, Result(plan=plan), chances),
+        predicted_categories=service_by_category(instance, Result(plan=plan)),
         costs=costs,
         random_numbers=random_numbers,
     )

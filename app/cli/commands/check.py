@@ -53,7 +53,7 @@ def command(
             result, warnings=tuple(dict.fromkeys(result.warnings + warnings_with(instance, result.plan)))
         )
     if as_json:
-        print_json(_document(result, verdict))
+        print_json(_document(instance, result, verdict))
     else:
         _show(instance, result, verdict)
     if verdict.cost and (remark := cost_remark(plan, instance, result.plan)):
@@ -63,7 +63,10 @@ def command(
     write_outputs(instance, result, out)
 
 
-def _document(result: "Result", verdict: "Verdict") -> dict[str, Any]:
+def _document(instance: "Instance", result: "Result", verdict: "Verdict") -> dict[str, Any]:
+    from wardroute.model.categories import service_by_category
+
+    categories = service_by_category(instance, result) if verdict.valid else ()
     costs = {"cost": verdict.cost, "mean_cost": verdict.mean_cost}
     return {
         "format": "wardroute-check",
@@ -75,18 +78,21 @@ def _document(result: "Result", verdict: "Verdict") -> dict[str, Any]:
         "robots": len(result.plan.routes),
         "decisions_replayed": len(result.decisions or ()),
         **({"events_replayed": len(result.events)} if result.events else {}),
+        **({"categories": [each._asdict() for each in categories]} if categories else {}),
         **({"warnings": result.warnings} if result.warnings else {}),
     }
 
 
 def _show(instance: "Instance", result: "Result", verdict: "Verdict") -> None:
-    from wardroute.cli.display import show_cost, show_setting
+    from wardroute.cli.display import show_categories, show_cost, show_setting
 
     console = output()
     show_setting(console, instance)
     console.print()
     if verdict.cost and verdict.mean_cost:
         show_cost(console, verdict.cost, len(result.plan.routes), len(result.plan.rejected))
+        if verdict.valid:
+            show_categories(console, instance, result)
         console.print(f"Total {verdict.cost.total:.6f}; in the mean objective {verdict.mean_cost.total:.6f}")
     for rule, message in verdict.violations:
         console.print(f"{rule}: {printable(message)}", style="red", soft_wrap=True)

@@ -154,6 +154,23 @@ def _show(instance: "Instance", simulations: Mapping[str, "Simulation"]) -> None
     console.print(f"{drawn.samples:,} sampled days, {drawn.distribution} times, seed {drawn.seed}")
     console.print()
     console.print(_costs(simulations))
+    if any(each.categories for each in simulations.values()):
+        console.print()
+        console.print(_categories(simulations))
+
+
+def _categories(simulations: Mapping[str, "Simulation"]) -> "Table":
+    """Plans that can be compared answer the same requests, so they have the same categories."""
+    from wardroute.results.tables.category_table import category_caption, share_text
+
+    rows = table("category", "requests", *map(printable, simulations), title="On time: sampled (formula)")
+    for index, first in enumerate(next(iter(simulations.values())).categories):
+        pairs = ((each.categories[index], each.predicted_categories[index]) for each in simulations.values())
+        shares = (
+            f"{share_text(sampled.on_time)} ({share_text(formula.on_time)})" for sampled, formula in pairs
+        )
+        rows.add_row(category_caption(first.category), f"{first.requests:,}", *shares)
+    return rows
 
 
 def _punctuality(instance: "Instance", simulations: Mapping[str, "Simulation"]) -> "Table":

@@ -3,8 +3,8 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import dropwhile, islice
 from numbers import Real
@@ -61,6 +61,8 @@ class Table:
     hidden_columns: Collection[int] = ()
     struck_rows: Collection[int] = ()
     """Those with text that is struck through. A row is in it once it has been read."""
+    merged_down: Mapping[tuple[str, int], int] = field(default_factory=dict)
+    """From the letters and the row of a cell that is merged with those under it, to the last row."""
 
     @cached_property
     def head(self) -> list[Row]:
@@ -82,6 +84,18 @@ class Table:
         if not self.lettered:
             return f"{place}, column {title}" if title else place
         return f"{place}, column {column_letters(column)}" + (f" ({title})" if title else "")
+
+    def with_merged_filled(self, rows: Iterable[Row], column: int) -> list[Row]:
+        """A merged cell of the `column` holds for each of its rows, though only the first stores it."""
+        letters, filled = column_letters(column), []
+        value, last = "", -1
+        for row in rows:
+            if (letters, row.number) in self.merged_down:
+                value, last = row.cell(column), self.merged_down[letters, row.number]
+            elif row.number <= last:
+                row = Row(row.number, [*map(row.cell, range(column)), value, *row.cells[column + 1 :]])
+            filled.append(row)
+        return filled
 
     def warn_of_unseen(self, rows: Collection[int], use: str) -> None:
         """`rows` are put to that `use`, though a sheet may show some of them as gone."""

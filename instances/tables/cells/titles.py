@@ -11,7 +11,9 @@ from wardroute.runtime.errors import InputError
 
 # The column of each field of a parcel's pickup.
 PICKUP_COLUMNS = {name: "from" if name == "location" else f"pickup_{name}" for name in PICKUP_FIELDS}
-FIELDS = (*REQUEST_FIELDS, *OPTIONAL_REQUEST_FIELDS, *PICKUP_COLUMNS.values())
+FIELDS = (*REQUEST_FIELDS, *OPTIONAL_REQUEST_FIELDS, *PICKUP_COLUMNS.values(), "allowed_robots")
+# These are read once the rest of a row is.
+WORD_FIELDS = ("needs", "allowed_robots", "category")
 # These columns change how a row is read, or whether it is.
 SIDE_FIELDS = ("date", "status")
 OWN_TITLES = {name.replace("_", ""): name for name in FIELDS if name != "from"}  # From may head times.
@@ -22,6 +24,13 @@ _MOST_COMMON = 100
 _NUMBERED = "(no|nr|num|number|id|ref)"
 _AT = "(time|at)?"
 _PICKUP = "(pickup|collect|collection)"
+_ROBOTS = "(robot|vehicle|amr|agv)s?"
+_SKILLS = "(skills?|capabilit(y|ies))"
+# These head needs only if the cells hold the fleet's skills.
+LIKELY_NEEDS = (
+    f"({_ROBOTS})?{_SKILLS}|need|requires|(special|transport)?requirements?|special(needs|handling)"
+)
+ROBOT_TITLES = f".*{_ROBOTS}.*"
 # Patterns of keys. A later pattern counts only where no column fits an earlier one.
 COMMON_TITLES = {
     "id": (
@@ -54,6 +63,20 @@ COMMON_TITLES = {
     "pickup_earliest": (f"{_PICKUP}(ready|notbefore|after|windowstart|start)(time|at)?",),
     "pickup_latest": (f"{_PICKUP}(due|dueby|by|before|deadline|notafter|windowend|end)(time)?",),
     "pickup_service": (f"{_PICKUP}(handover|duration|service(time|duration))",),
+    "needs": (
+        f"(required|needed|needs|requires)({_ROBOTS})?{_SKILLS}|{_SKILLS}(required|needed)"
+        f"|{_ROBOTS}(needs|requirements?)",
+        LIKELY_NEEDS,
+    ),
+    "allowed_robots": (
+        f"(allowed|permitted|eligible|compatible|approved|required|only){_ROBOTS}(ids?)?"
+        f"|{_ROBOTS}(allowed|permitted|required|only)",
+    ),
+    "category": (
+        "(order|request|job|task|delivery|transport|item|goods|load|payload|service)(category|type|class|kind)"
+        "|categories|typeof(order|request|delivery|transport|goods)",
+        "type|kind|class",
+    ),
 }
 # A column that is taken for one of these changes which requests are planned, so the user has to say so.
 OFFERED_TITLES = {
@@ -72,22 +95,31 @@ def fits(cell: object, pattern: str) -> bool:
     return any(re.fullmatch(pattern, key) for key in keys)
 
 
+def column_titled(title: str, header: Row) -> int | None:
+    for likeness in (lambda cell: folded(as_text(cell)), title_key):
+        wanted, titles = likeness(title), list(map(likeness, header.cells[:1000]))
+        if wanted and wanted in titles:
+            return titles.index(wanted)
+    return None
+
+
 class Titles:
-    """`given` maps a field to the title of its column. An empty title says that there is none."""
+    """`given` maps a field to the title of its column. An empty title says that there is none.
+
+    It may also have `skills`, which is for the table of robots.
+    """
 
     def __init__(self, given: Mapping[str, str]) -> None:
         for field in given:
-            if field not in (fields := (*FIELDS, *SIDE_FIELDS)):
+            if field not in (fields := (*FIELDS, *SIDE_FIELDS, "skills")):
                 hint = did_you_mean(field, fields) or f"; the fields are {', '.join(fields)}"
                 raise InputError(f"--column takes FIELD=TITLE, and {quoted(field)} is no field{hint}")
-        self.given = given
+        self.given = {field: title for field, title in given.items() if field != "skills"}
+        if given.get("needs") == "":  # One flag lets any robot carry anything.
+            self.given.setdefault("allowed_robots", "")
 
     def given_column(self, field: str, header: Row) -> int | None:
-        for likeness in (lambda cell: folded(as_text(cell)), title_key):
-            wanted, titles = likeness(self.given[field]), list(map(likeness, header.cells[:1000]))
-            if wanted and wanted in titles:
-                return titles.index(wanted)
-        return None
+        return column_titled(self.given[field], header)
 
     def fields_in(self, row: Row) -> tuple[set[str], set[str]]:
         """The fields that a row surely has titles for, and those that it has common titles for."""

@@ -23,6 +23,7 @@ _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 _RESULT = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^<>]{0,500}/>)\s*<(?:\w+:)?v>(?!0?<)[^<]*<")
 _VALUE = re.compile(rb"[^>\s]</(?:\w+:)?[vt]>")
 _HIDDEN = re.compile(rb"""<(?:\w+:)?(row|col)( [^<>]{0,500}?hidden=["'](?:1|true)["'][^<>]{0,500})>""")
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell ref=["']([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})["']""")
 _ATTRIBUTE = re.compile(rb"""\s(r|min|max)=["'](\d{1,9})["']""")
 
 
@@ -34,6 +35,8 @@ class SheetOutline:
     """Whether any formula has a saved value other than 0."""
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
+    merged_down: dict[tuple[str, int], int] = field(default_factory=dict)
+    """From the letters and the row of a cell that is merged with those under it, to the last row."""
 
 
 @dataclass(frozen=True)
@@ -90,6 +93,9 @@ def _sheet_outline(part: IO[bytes]) -> SheetOutline:
         piece, overlap = overlap + piece, piece[-2 * _LONGEST_TAG :]
         sheet.has_formulas = sheet.has_formulas or bool(_FORMULA.search(piece))
         sheet.has_results = sheet.has_results or (sheet.has_formulas and bool(_RESULT.search(piece)))
+        if len(sheet.merged_down) < MAX_ROWS:
+            for letters, first, last in _MERGED.findall(piece) if b"mergeCell" in piece else ():
+                sheet.merged_down[letters.decode(), int(first)] = int(last)
         for tag, attributes in _HIDDEN.findall(piece) if b"hidden=" in piece else ():
             numbers = {name: int(value) for name, value in _ATTRIBUTE.findall(attributes)}
             if tag == b"row":

@@ -74,6 +74,7 @@ def workbook_tables(path: PathLike) -> list[Table]:
                         hidden_rows=own.hidden_rows,
                         hidden_columns=own.hidden_columns,
                         struck_rows=struck,
+                        merged_down=own.merged_down,
                     )
                 )
         if not tables:

@@ -12,10 +12,12 @@ from wardroute.instances.tables.cells.times import is_clock_time, is_duration, w
 from wardroute.instances.tables.cells.titles import (
     COMMON_TITLES,
     FIELDS,
+    LIKELY_NEEDS,
     LONGER_TITLES,
     OFFERED_TITLES,
     OWN_TITLES,
     SIDE_FIELDS,
+    WORD_FIELDS,
     Titles,
     fits,
     title_key,
@@ -100,6 +102,8 @@ class _Search:
                 field = LONGER_TITLES[key]
             if field is None or field in self.titles.given:
                 continue
+            if field in self.columns and field == "category":
+                continue
             if field in self.columns:
                 self._fault(column, f"a second {field!r} column; rename or remove one")
             self._take(field, column)
@@ -120,11 +124,13 @@ class _Search:
                     break
                 fitting = [column for column, title in self.free.items() if fits(title, pattern)]
                 fitting = [column for column in fitting if self._suits(field, column)]
-                if len(fitting) > 1 and field not in ("id", "from", *SIDE_FIELDS):
+                is_tentative = pattern == LIKELY_NEEDS
+                takes_first = is_tentative or field in ("id", "from", "category", *SIDE_FIELDS)
+                if len(fitting) > 1 and not takes_first:
                     either = " or ".join(_flag(field, self.free[column]) for column in fitting[:3])
                     self._fault(fitting[1], f"several columns may be the {field}; choose with {either}")
                 if fitting:
-                    if field in FIELDS and title_key(self.free[fitting[0]]) != field:
+                    if field in FIELDS and title_key(self.free[fitting[0]]) != field and not is_tentative:
                         self.assumed.append(f"{quoted(self.free[fitting[0]])} as {field}")
                     self._take(field, fitting[0])
 
@@ -139,7 +145,7 @@ class _Search:
         return True
 
     def report_missing(self) -> None:
-        for field in (name for name in FIELDS if name not in (*self.settled, "from")):
+        for field in (name for name in FIELDS if name not in (*self.settled, "from", *WORD_FIELDS)):
             columns = {title: column for column, title in self.free.items()}
             if title := nearest(field, columns, 0.6 if field in NEEDED else MISSPELT):
                 del self.free[columns[title]]
@@ -186,7 +192,7 @@ class _Search:
                     "pickup_latest or pickup_service"
                 )
         for field, column in self.columns.items():
-            if column in self.table.hidden_columns:
+            if column in self.table.hidden_columns and field not in WORD_FIELDS:
                 warn(
                     f"{self.table.place(self.header.number, column)}: this column is hidden, but is read as "
                     f"the {field} all the same; show it, or choose another with --column {field}=TITLE"

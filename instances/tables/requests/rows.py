@@ -1,8 +1,8 @@
 """The rows of a table of requests."""
 
 import shlex
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -23,16 +23,27 @@ from wardroute.instances.tables.cells.table import (
     required,
 )
 from wardroute.instances.tables.cells.times import as_duration, as_moment, is_clock_time, window_ends
-from wardroute.instances.tables.cells.titles import FIELDS, PICKUP_COLUMNS, Titles
+from wardroute.instances.tables.cells.titles import (
+    FIELDS,
+    LIKELY_NEEDS,
+    PICKUP_COLUMNS,
+    WORD_FIELDS,
+    Titles,
+    fits,
+)
 from wardroute.instances.tables.cells.windows import DURATIONS, TIMES, Entry, settle_times
 from wardroute.instances.tables.locations import Locations
+from wardroute.instances.tables.requests.categories import read_categories
 from wardroute.instances.tables.requests.columns import request_columns
 from wardroute.instances.tables.requests.date_column import add_dates
+from wardroute.instances.tables.requests.fleet_words import FleetWords
+from wardroute.instances.tables.requests.needs import NeedsColumns
 from wardroute.instances.tables.requests.omissions import MAY_BE_OMITTED, fill_omissions
 from wardroute.instances.tables.requests.pickups import check_pickups, request_of, say_which_are_parcels
 from wardroute.instances.tables.requests.status import without_cancelled
 from wardroute.instances.tables.site_words import SiteWords
 from wardroute.model.problem.request import Request
+from wardroute.model.problem.robot import Robot
 from wardroute.runtime.errors import InputError
 
 _NAMES = ("id", "location", "from", "priority")
@@ -48,6 +59,8 @@ class ReadRequests(NamedTuple):
     has_dates: bool
     has_am_pm: bool
     without_deadline: frozenset[str]
+    robots: list[Robot]
+    """With any skills that the table gives them."""
 
 
 class RequestTable:
@@ -64,8 +77,15 @@ class RequestTable:
             require_within(len(self.rows), MAX_REQUESTS, "requests")
             if not self.rows:
                 raise InputError("there are no requests under the header")
-        self.columns = request_columns(table, header, self.rows, Titles(words.columns), problems)
-        self.fields = {field: column for field, column in self.columns.items() if field in FIELDS}
+        self.titles = Titles(words.columns)
+        self.columns = request_columns(table, header, self.rows, self.titles, problems)
+        self.fields = {
+            field: column
+            for field, column in self.columns.items()
+            if field in FIELDS and field not in WORD_FIELDS
+        }
+        for field in self.columns.keys() & WORD_FIELDS:
+            self.rows = table.with_merged_filled(self.rows, self.columns[field])
         numeric = [column for field, column in self.fields.items() if field not in _NAMES]
         self.mark = decimal_mark((row.cell(at) for row in self.rows for at in numeric), table.presumed_mark)
         self.units = ColumnUnits(table, header, self.rows, self.fields, self.mark)
@@ -75,14 +95,24 @@ class RequestTable:
         columns = [column for field, column in self.fields.items() if field in TIMES]
         return any(is_clock_time(row.cell(column)) for row in self.rows for column in columns)
 
+    @cached_property
+    def _own_needs(self) -> list[int]:
+        """The columns that surely limit a request's robots."""
+        columns = [self.columns[field] for field in ("needs", "allowed_robots") if field in self.columns]
+        return [column for column in columns if not fits(self.header.cell(column), LIKELY_NEEDS)]
+
     def place(self, row: int, field: str) -> str:
         return self.table.place(row, self.columns.get(field), field)
 
-    def read(self, locations: Locations, depot: str, longest_leg: float) -> ReadRequests:
+    def read(
+        self, locations: Locations, depot: str, longest_leg: float, robots: Sequence[Robot]
+    ) -> ReadRequests:
         rows = self._request_rows()
         self._drop_from_unless_parcels(rows, locations, depot)
         entries = self._entries(rows, cache(locations.find))
         self._read_priorities(entries)
+        fleet = FleetWords(robots)
+        self._read_words(rows, entries, fleet)
         moments = [entry.values[field] for entry in entries for field in TIMES if field in entry.values]
         has_dates = any(moment.day for moment in moments)
         if "date" in self.columns:
@@ -100,7 +130,17 @@ class RequestTable:
             requests = list(map(request_of, entries))
         row_of = {entry.values["id"]: entry.row for entry in entries}
         has_am_pm = any(moment.has_am_pm for moment in moments)
-        return ReadRequests(requests, row_of, clock_times, has_dates, has_am_pm, without_deadline)
+        return ReadRequests(
+            requests, row_of, clock_times, has_dates, has_am_pm, without_deadline, fleet.robots()
+        )
+
+    def _read_words(self, rows: list[Row], entries: list[Entry], fleet: FleetWords) -> None:
+        needs = NeedsColumns(self.table, self.header, rows, self.columns, self.titles.given, fleet)
+        needs.add_to(entries, self.problems)
+        if "category" in self.columns:
+            categories = read_categories(rows, self.columns["category"], self.place)
+            for row, values in entries:
+                values["category"] = categories.get(row)
 
     def _request_rows(self) -> list[Row]:
         rows = list(filter(self._is_request, self.rows))
@@ -191,7 +231,8 @@ class RequestTable:
         filled = [as_text(cell) for cell in row.cells if not is_empty(cell)]
         if len(filled) == 1 and filled[0].startswith("# "):
             return False
-        if not has_content([row.cell(column) for column in self.fields.values()]):
+        # Needs alone in a row may belong to the request above, so they are not passed over.
+        if not has_content([row.cell(column) for column in (*self.fields.values(), *self._own_needs)]):
             return False
         if self.table.delimiter and has_content(row.cells[width:]):
             cause = (

@@ -32,6 +32,8 @@ function minutesOf(field) {
 
 function order() {
   const value = (field) => form.elements[field].value, latest = minutesOf("latest");
+  const chosen = new FormData(form), robot = chosen.get("robot");
+  const skills = chosen.getAll("needs").map((index) => data.skills[index]);
   return {
     id: value("name"),
     location: data.locationIds[value("location")],
@@ -42,6 +44,8 @@ function order() {
     service: Number(value("service")),
     priority: value("priority"),
     pickup: value("from") ? { location: data.locationIds[value("from")] } : null,
+    needs: robot ? [...skills, data.robotIds[robot]] : skills,
+    category: chosen.get("category")?.trim() || null,
   };
 }
 

@@ -26,6 +26,7 @@ const shortened = (text, longest) => ([...text].length > longest ? `${[...text].
 const placeName = (request) => data.locations[request.location].id;
 const requestName = (request, stop = request) => (request.id === placeName(stop) ? request.id : `${request.id} · ${placeName(stop)}`);
 const stopName = (visit) => (visit.skipped ? "Skip " : visit.pickup ? "Fetch " : "") + requestName(visit.request, visit.stop);
+const wordsOf = ({ category, needs }) => [category, needs && `needs ${needs}`].filter(Boolean).join(" · ");
 const robotName = (robot) => data.robots[robot].name;
 
 function windowText({ earliest, latest }) {

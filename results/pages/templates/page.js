@@ -50,12 +50,25 @@ function drawCost(state) {
   byId("cost").replaceChildren(...parts, row("Total", total(state)));
 }
 
+const tableRow = (tag, cells) => html("tr", {}, cells.map((cell) => html(tag, {}, cell)));
+
+function drawService() {
+  byId("service").hidden = !data.service;
+  if (!data.service) return;
+  const [header, ...rows] = data.service, capitalised = (title) => title[0].toUpperCase() + title.slice(1);
+  byId("service").querySelector("table")
+    .replaceChildren(tableRow("th", header.map(capitalised)), ...rows.map((cells) => tableRow("td", cells)));
+}
+
 function drawRejected(state) {
-  const row = (tag, cells) => html("tr", {}, cells.map((cell) => html(tag, {}, cell)));
+  const hasWords = data.requests.some(wordsOf);
   const rows = ["waiting", "rejected", "cancelled"].flatMap((fate) => state[fate].map((request) =>
-    row("td", [request.id, fate, placeName(request), request.dynamic ? time(request.release) : "the start", windowText(request)])));
+    tableRow("td", [
+      request.id, fate, placeName(request), request.dynamic ? time(request.release) : "the start", windowText(request),
+      ...(hasWords ? [wordsOf(request)] : []),
+    ])));
   byId("rejected").replaceChildren(rows.length
-    ? html("table", {}, row("th", ["Request", "Is", "Location", "Came at", "Window"]), rows)
+    ? html("table", {}, tableRow("th", ["Request", "Is", "Location", "Came at", "Window", ...(hasWords ? ["Category and needs"] : [])]), rows)
     : html("p", { class: "muted" }, "None."));
 }
 
@@ -69,7 +82,7 @@ function drawDecision(state, index) {
   const extra = total(state) - total(data.steps[index - 1]);
   byId("decision").replaceChildren(
     html("b", {}, `At ${time(state.time)}`), ", request ", html("bdi", {}, requestName(request)),
-    ` (${request.priority} priority, window ${windowText(request)}) `,
+    ` (${request.priority} priority, window ${windowText(request)}${wordsOf(request) && `; ${wordsOf(request)}`}) `,
     html("b", {}, state.waiting.includes(request) ? "waits for a robot" : robot < 0 ? "is rejected" : `goes to ${robotName(robot).replace(/^Robot (?=\d+$)/, "robot ")}`),
     others ? `; ${others} other ${others > 1 ? "routes change" : "route changes"}` : "",
     `. Cost ${extra < 0 ? "−" : "+"}${money(Math.abs(extra))}.`);
@@ -85,6 +98,7 @@ function show(index = shown) {
   drawFigures(state);
   drawTimeline(state, unfolded, toggle);
   drawCost(state);
+  drawService();
   drawRejected(state);
   if (byId("map")) drawMap(state, unfolded);
   if (lastStep) drawDecision(state, shown);

@@ -1,4 +1,4 @@
-const TOP = 40, ROW = 20, WINDOW_ROWS = 8, RIGHT = 104;
+const TOP = 40, ROW = 20, WINDOW_ROWS = 8, RIGHT = 104, WORDS = 210;
 
 function loadText({ request, pickup, load, parcels }) {
   if (!request.pickup) return `Delivers ${number(request.demand)}, with ${number(load)} left`;
@@ -10,17 +10,18 @@ function visitTip(visit, robot) {
   const { request } = visit;
   return [
     stopName(visit),
+    wordsOf(request),
     `${robotName(robot)} arrives at ${time(visit.arrival)}; window ${windowText(visit.stop)}`,
     `On time ${percent(visit.chance)}; expected lateness ${number(visit.lateness)}`,
     visit.skipped ? "Nothing is done: it was cancelled, or the robot broke down" : loadText(visit),
     ...("done_at" in visit ? [`Reported done at ${time(visit.done_at)}`] : "overdue_at" in visit ? ["Its report is overdue"] : []),
     request.dynamic ? `Came at ${time(request.release)}, ${request.priority} priority` : "Known at the start",
-  ];
+  ].filter(Boolean);
 }
 
 function drawTimeline(state, unfolded, toggle) {
   const width = Math.max(byId("timeline").clientWidth, 720);
-  const left = unfolded.size ? 190 : 96, right = width - (unfolded.size ? RIGHT : 8);
+  const left = unfolded.size ? 190 + (data.requests.some(wordsOf) ? WORDS : 0) : 96, right = width - (unfolded.size ? RIGHT : 8);
   const { begin, end, ticks } = data.axis;
   const x = (at) => left + ((right - left) * (Math.min(Math.max(at, begin), end) - begin)) / (end - begin);
   const bar = (kind, from, to, middle, height, least = 0) =>
@@ -68,6 +69,11 @@ function drawTimeline(state, unfolded, toggle) {
     const name = label(0, middle, `${open ? "▾" : "▸"} ${shortened(robotName(robot), unfolded.size ? 24 : 11)}`, {
       class: "robot", fill: robotColour(robot), tabindex: 0, role: "button", "aria-expanded": open, id: `robot-${robot}`,
     });
+    const { skills } = data.robots[robot];
+    const skillsLabel = skills && withTip(
+      open ? label(190, middle, shortened(`skills: ${skills}`, 80), { class: "muted" })
+        : label(10, middle + 16, shortened(skills, unfolded.size ? 28 : 14), { class: "muted" }),
+      () => [robotName(robot), `Skills: ${skills}`]);
     name.onclick = () => toggle(robot);
     name.onkeydown = (event) => event.key === "Enter" && toggle(robot);
     let served = 0;
@@ -83,13 +89,15 @@ function drawTimeline(state, unfolded, toggle) {
         request
           ? withTip(label(14, row, shortened(stopName(visit), 25)), () => visitTip(visit, robot))
           : label(14, row, "out_at" in visit ? "out of service" : isLast ? "back" : "reload", { class: "muted" }),
+        request && wordsOf(request) &&
+          withTip(label(190, row, shortened(wordsOf(request), 34), { class: "muted" }), () => visitTip(visit, robot)),
         label(width - 54, row, time(visit.arrival), { "text-anchor": "end" }),
         request && label(width, row, "done_at" in visit ? "done" : visit.skipped ? "" : percent(visit.chance), { "text-anchor": "end", class: "muted" }),
       ];
     });
     const titles = open ? [[width - 54, "arrival"], [width, "on time"]] : [];
     // Later stops go underneath, so that a leg does not cover the reload before it.
-    newLane(name, open ? parts : parts.reverse(), titles.map(([at, text]) => label(at, middle, text, { "text-anchor": "end", class: "muted" })));
+    newLane(name, skillsLabel, open ? parts : parts.reverse(), titles.map(([at, text]) => label(at, middle, text, { "text-anchor": "end", class: "muted" })));
     y += open ? 36 + ROW * visits.length : 38 + pitch * WINDOW_ROWS;
   });
 
@@ -100,7 +108,7 @@ function drawTimeline(state, unfolded, toggle) {
         bar("window", request.earliest, request.latest, row, 3, 1),
         label(x(request.release), row, "×", { class: "risk2", "text-anchor": "middle", "font-size": 15 }),
         request === state.decided && ring(request.release, request.release, row, 14));
-      return withTip(mark, () => [requestName(request), `Rejected at ${time(request.release)}; window ${windowText(request)}`]);
+      return withTip(mark, () => [requestName(request), `Rejected at ${time(request.release)}; window ${windowText(request)}`, wordsOf(request)].filter(Boolean));
     });
     newLane(label(0, y + 20, "Rejected", { class: "muted" }), marks);
     y += 52;

@@ -80,3 +80,25 @@ def test_a_sol_files_own_cost_gets_a_remark(cli, data):
 def test_files_in_the_wrong_order_are_bad_input(cli, examples):
     status, _, err = cli("check", examples / "tiny-plan.json", examples / "tiny.json")
     assert status == 2 and "tiny.json" in err
+
+
+def test_a_result_made_without_a_table_s_needs_says_how_to_read_it_so(cli, tmp_path):
+    """As release 0.2.0 made it: it read neither column, and recorded nothing of them."""
+    tables = {
+        "day.csv": "id,Station,demand,Frist,Needs\nmorphine,Renal,1,60,locked\ngowns,Renal,1,60,\n",
+        "robots.csv": "id,cost,skills\nCart,100,\nSafe,300,locked\n",
+        "legs.csv": "From,To,Minutes\nStore,Renal,4\n",
+    }
+    for name, text in tables.items():
+        (tmp_path / name).write_text(text)
+    day, stored = tmp_path / "day.csv", tmp_path / "old.json"
+    files = "--travel", tmp_path / "legs.csv", "--robots", tmp_path / "robots.csv"
+    flags = "--depot Store --capacity 5 --first 1 --column latest=Frist --column needs= --column skills="
+    old = cli("solve", day, *files, *flags.split(), "--iterations", 20, "--json").json
+    old["provenance"]["derivation"]["columns"] = {"latest": "Frist"}
+    stored.write_text(json.dumps(old))
+
+    today = cli("check", day, stored, *files)
+    assert (today.status, "missing-skill" in today.out, "--column needs=" in today.err) == (1, True, True)
+    as_then = cli("check", day, stored, *files, "--column", "needs=")
+    assert (as_then.status, "was made" in as_then.err) == (0, False)

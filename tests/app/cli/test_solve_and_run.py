@@ -95,7 +95,7 @@ def test_names_are_shown_as_text(cli, tmp_path):
         ('"latest": 9', '"latest": 5', ["a1", "before it opens"]),
         ('"id": "a2"', '"id": "a1"', ["a1", "twice"]),
         ('"capacity"', '"travel_times": [[0,1,1,1], [1], [1,1,0,1], [1,1,1,0]], "capacity"', ["row of 'A'"]),
-        ('"version": 1', '"version": 3', ["version 3"]),
+        ('"version": 1', '"version": 4', ["version 4"]),
     ],
 )
 def test_a_bad_file_gets_one_line_with_the_file_the_place_and_the_cause(

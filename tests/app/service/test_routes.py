@@ -66,7 +66,9 @@ def test_a_repeat_gets_the_same_answer_at_once_and_after_a_restart(served):
         assert client.request(method, path.partition("?")[0], json=untimed).json() == answers[-1]
     before = checked_day(client)
     client = served()
-    assert [client.request(method, path, json=body).json() for method, path, body in CALLS] == answers
+    ordered_again, *others = (client.request(method, path, json=body) for method, path, body in CALLS)
+    assert (ordered_again.status_code, "was cancelled" in ordered_again.text) == (409, True)
+    assert [response.json() for response in others] == answers[1:]
     assert checked_day(client) == before and steps(client) == len(CALLS)
 
 
@@ -80,8 +82,8 @@ def test_a_depot_is_reported_once_for_each_visit(served):
 @pytest.mark.parametrize(
     ("method", "path", "body", "status", "cause"),
     [
-        ("POST", "/requests", NEW | {"demand": 2}, 409, "another request with the id 'c'"),
-        ("POST", "/requests", NEW | {"id": "a"}, 409, "another request with the id 'a'"),
+        ("POST", "/requests", NEW | {"demand": 2}, 409, "id 'c' is used twice"),
+        ("POST", "/requests", NEW | {"id": "a"}, 409, "id 'a' is used twice"),
         ("POST", "/requests", NEW | {"id": "d", "time": 1}, 409, "time cannot go backwards"),
         ("POST", "/requests", NEW | {"id": "d", "location": "2"}, 422, "unknown location '2'"),
         ("POST", "/requests", NEW | {"id": "d", "demand": 99}, 422, "no robot can carry"),
@@ -216,7 +218,7 @@ def test_a_state_file_is_refused_to_another_instance_and_keeps_its_settings(serv
 @pytest.mark.parametrize(
     ("statement", "cause"),
     [
-        ("PRAGMA user_version = 2", "version 2 is newer"),
+        ("PRAGMA user_version = 3", "version 3 is newer"),
         ("PRAGMA application_id = 1", "database of another program"),
         ("DELETE FROM steps WHERE number = 1", "step 1 is missing"),
         ("UPDATE steps SET entry = '{' WHERE number = 2", "damaged"),

@@ -6,7 +6,7 @@ import pytest
 import wardroute
 from support.corridor import at, corridor, plan_of
 from wardroute import Dispatcher, simulate_reacting
-from wardroute.studies.reacting.days import cost_untold, day_told
+from wardroute.studies.reacting.days import day_told, day_untold
 from wardroute.studies.reacting.mishaps import Breakdown, Mishaps, Pause, end_of_work
 from wardroute.studies.reacting.sampled_day import SampledDay
 
@@ -16,7 +16,7 @@ WARD = corridor(at("a", 10, latest=10), at("b", 20, latest=40), at("c", 5, lates
 def both_costs(breakdowns=(), stoppages=(), delays=lambda *_: 0.0):
     day = SampledDay(WARD, delays, 0, list(breakdowns), list(stoppages))
     untold, told = (Dispatcher(WARD, plan_of("a b | c"), "eiadr", reported=each) for each in (False, True))
-    return day_told(day, told)[0], cost_untold(day, untold.result())
+    return day_told(day, told)[0].cost, day_untold(day, untold.result()).cost
 
 
 @pytest.mark.parametrize(
