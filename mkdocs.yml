@@ -43,6 +43,7 @@ nav:
   - Guides:
       - own-day.md
       - parcels.md
+      - skills.md
       - dispatch.md
       - events.md
       - serve.md
