@@ -16,8 +16,8 @@ from wardroute.model.result import Decision, Event, Provenance, Result
 from wardroute.model.solver import Policy, Solver
 from wardroute.model.tasks.robot_state import RobotState
 from wardroute.model.tasks.task import Task
-from wardroute.planning.answer import Answer
-from wardroute.planning.dispatcher import Dispatcher
+from wardroute.planning.live.answer import Answer
+from wardroute.planning.live.dispatcher import Dispatcher
 from wardroute.planning.provenance import version
 from wardroute.planning.static import solve
 from wardroute.planning.whole_day import run

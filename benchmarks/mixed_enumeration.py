@@ -20,8 +20,9 @@ TRIALS = {
 }
 
 
-def trial(name: str, seed: int) -> list[str]:
-    return list(TRIALS[name](mixed.task_of(seed), seed))
+def trial(name: str, seed: int, with_skills: bool) -> list[str]:
+    task = mixed.task_with_skills(seed) if with_skills else mixed.task_of(seed)
+    return list(TRIALS[name](task, seed))
 
 
 def kernel_error(objective: str, seed: int) -> Any:
@@ -33,13 +34,16 @@ if __name__ == "__main__":
     parser.add_argument("--seeds", type=int, default=300)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--only", nargs="+", choices=TRIALS, default=list(TRIALS))
+    parser.add_argument("--skills", action="store_true", help="only tasks in which skills rule something out")
     parser.add_argument("--journal", type=Path, help="keep finished runs here, and do not repeat them")
     arguments = parser.parse_args()
     journal, seeds = Journal(arguments.journal), range(arguments.first, arguments.first + arguments.seeds)
     found: dict[str, dict[int, list[str]]] = {name: {} for name in arguments.only}
     for seed in seeds:  # One task's trials follow each other, as they share its enumeration.
         for name, each in found.items():
-            each[seed] = journal.once(f"{name} {seed}", trial, name, seed)
+            each[seed] = journal.once(
+                f"{name} {seed} {arguments.skills}", trial, name, seed, arguments.skills
+            )
     rows = [
         [name, f"{sum(not faults for faults in each.values())} of {len(seeds)}"]
         for name, each in found.items()

@@ -28,8 +28,9 @@ CASES: dict[str, tuple[str, tuple[str, ...], dict[str, Any], dict[str, Any]]] = 
     "cpsat, parcels": ("solve", ("demo-parcels",), {"first": 6}, {"method": "cpsat", "iterations": 2_000}),
     **{
         f"policy {policy}": ("run", SMALL, {"dynamism": 50}, {"policy": policy, "iterations": 200})
-        for policy in ("lookahead", "replan", "eiadr", "eiadr-tabu", "eiadr-tabu-last")
+        for policy in ("lookahead", "replan", "eiadr", "eiadr-tabu-last")
     },
+    "policy eiadr-tabu": ("run", SMALL, {"dynamism": 50}, {"policy": "eiadr-tabu", "iterations": 10}),
     "policy lookahead, parcels": ("run", ("demo-parcels",), {}, {"iterations": 500}),
     "policy milp": ("run", SMALL, {"first": 6, "dynamism": 50}, {"policy": "milp", "iterations": 200}),
 }

@@ -260,7 +260,7 @@ POLICIES = _by_name(
     Method(
         name="milp",
         summary="solves each decision with the method milp",
-        source="planning.proofs:milp_policy",
+        source="planning.bounds.proofs:milp_policy",
         objectives=("mean",),
         stages=(2,),
         features=_MILP_FEATURES,

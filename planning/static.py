@@ -17,10 +17,10 @@ from wardroute.model.result import Result
 from wardroute.model.solver import Outcome, Solver, conclude
 from wardroute.model.tasks.stages import free_hindsight_task, static_task
 from wardroute.model.tasks.task import Task, tails_of
-from wardroute.planning.bound_limits import obstacle
-from wardroute.planning.fallbacks import bounds_instead, outcome_with, with_claims
+from wardroute.planning.bounds.bound_limits import obstacle
+from wardroute.planning.bounds.fallbacks import bounds_instead, outcome_with, with_claims
+from wardroute.planning.bounds.proofs import CERTIFY_SECONDS, certified_plan, prove, with_proofs
 from wardroute.planning.methods import METHODS, PULP_METHODS, Method, in_words, record_of
-from wardroute.planning.proofs import CERTIFY_SECONDS, certified_plan, prove, with_proofs
 from wardroute.planning.provenance import finished, provenance_of
 from wardroute.runtime.clock import Timer
 from wardroute.runtime.errors import IllegalPlanError, InputError, SolverError

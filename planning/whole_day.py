@@ -14,10 +14,10 @@ from wardroute.model.problem.request import Request
 from wardroute.model.result import Result
 from wardroute.model.solver import Policy, Solver
 from wardroute.model.tasks.stages import fleet_limit, free_hindsight_task
-from wardroute.planning.day_settings import DaySettings
-from wardroute.planning.fallbacks import with_claims
+from wardroute.planning.bounds.fallbacks import with_claims
+from wardroute.planning.bounds.proofs import certified_day
+from wardroute.planning.live.day_settings import DaySettings
 from wardroute.planning.methods import POLICIES, name_of, record_of
-from wardroute.planning.proofs import certified_day
 from wardroute.planning.provenance import finished, provenance_of
 from wardroute.runtime.clock import Timer
 from wardroute.runtime.interrupts import stopping_on_interrupt

@@ -12,8 +12,8 @@ from wardroute.model.fields import LARGEST_NUMBER
 from wardroute.model.live.events import RobotName, robot_name
 from wardroute.model.plans.activity import location_of
 from wardroute.model.plans.stop import Stop
-from wardroute.planning.dispatcher import day_of
-from wardroute.planning.live_day import LiveDay
+from wardroute.planning.live.dispatcher import day_of
+from wardroute.planning.live.live_day import LiveDay
 from wardroute.planning.provenance import version
 from wardroute.results.pages.page import board_data, board_text
 from wardroute.results.stored.result_json import result_document

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import uvicorn
 
-from wardroute.planning.live_day import LiveDay
+from wardroute.planning.live.live_day import LiveDay
 from wardroute.runtime.errors import InputError
 from wardroute.service.guard import is_loopback
 from wardroute.service.routes import application

@@ -7,8 +7,8 @@ from pathlib import Path
 from pulp import LpProblem
 
 from wardroute.formulations.milp.paper import PaperModel
-from wardroute.formulations.milp.solver_names import known_solver, warn_if_no_proof
-from wardroute.formulations.milp.solvers import solve_below
+from wardroute.formulations.milp.solvers.calls import solve_below
+from wardroute.formulations.milp.solvers.solver_names import known_solver, warn_if_no_proof
 from wardroute.formulations.milp.two_index import TwoIndexModel
 from wardroute.formulations.proof import Finding, OutOfTimeError, Part, prove, whole_part
 from wardroute.model.budget import Budget

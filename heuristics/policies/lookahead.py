@@ -10,6 +10,7 @@ import numpy as np
 from wardroute.heuristics.policies.forecast import Forecast
 from wardroute.heuristics.policies.replan import reoptimise
 from wardroute.heuristics.policies.scenarios import need_for_a_robot
+from wardroute.heuristics.search.annealer import Found
 from wardroute.heuristics.search.problem import Problem, problem_of
 from wardroute.heuristics.search.solution.links import plan_of
 from wardroute.model.budget import Budget
@@ -48,7 +49,7 @@ def lookahead(task: Task, budget: Budget) -> Plan:
     found = reoptimise(task, tempting, budget.within(timer, FIRST_SHARE), iterations)
     if found.robots > max(1, len(task.robots)):
         allowed = replace(budget.within(timer, SCENARIO_SHARE), iterations=iterations)
-        need = need_for_a_robot(task, plain, forecast, allowed)
+        need = need_for_a_robot(task, _with_spares_like_the_added(plain, found), forecast, allowed)
         share = 1.0 if need is None else NEEDLESS_PRICE + need * (NEEDED_PRICE - NEEDLESS_PRICE)
         found = reoptimise(task, _with_next_robot_at(problem, share), budget.within(timer), iterations)
     elif iterations is None:
@@ -60,6 +61,17 @@ def _usual_change_cost(problem: Problem) -> float:
     network = problem.network
     leg = network.travel_cost * float(network.legs.travel[network.nodes["place"][0]].mean())
     return CHANGE_SHARE_OF_ROBOT * network.robot_cost or CHANGE_SHARE_OF_LEG * leg
+
+
+def _with_spares_like_the_added(problem: Problem, found: Found) -> Problem:
+    """The scenarios judge the robot that `found` adds, so no spare may have other skills than that one."""
+    network, paid = problem.network, problem.network.paid_robots
+    if len(network.skilled) == 1:
+        return problem
+    added = paid + int(np.flatnonzero(found.links["next"][len(network.nodes) + paid :])[0])
+    skilled = network.skilled.copy()
+    skilled[:, paid:] = skilled[:, [added]]
+    return problem._replace(network=network._replace(skilled=skilled))
 
 
 def _with_next_robot_at(problem: Problem, share: float) -> Problem:

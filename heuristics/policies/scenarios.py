@@ -35,7 +35,10 @@ def need_for_a_robot(task: Task, problem: Problem, forecast: Forecast, budget: B
     while each and len(chances) < min(SCENARIOS, allowed / each):
         if timer.expired or timer.remaining < SECONDS_A_PAIR * size**2:
             break
-        future = forecast.rows.nodes(forecast.draw(random), len(problem.network.nodes))
+        # A request that needs some other robot says nothing of this one.
+        rows = forecast.draw(random)
+        rows = rows[problem.network.skilled[rows["needs"]].any(axis=1)]
+        future = forecast.rows.nodes(rows, len(problem.network.nodes))
         seeded = Budget(seed=int(random.integers(2**32))).within(timer)
         annealer = Annealer(_with_future(task, problem, future), seeded, Timer(seeded.time_limit), each)
         saving = _saving(task, annealer) / problem.network.robot_cost
@@ -44,7 +47,7 @@ def need_for_a_robot(task: Task, problem: Problem, forecast: Forecast, budget: B
 
 
 def _saving(task: Task, annealer: Annealer) -> float:
-    """Infinite if the robots in use cannot carry some request."""
+    """Infinite if the robots in use may not serve some request."""
     fleet = max(1, len(task.robots))
     without = annealer.run(links_of(task, annealer.problem), fleet, WITHOUT_SHARE, heat=HEAT)
     if without.total == math.inf:

@@ -3,11 +3,13 @@
 import math
 from typing import NamedTuple
 
-from wardroute.heuristics.search.solution.state import State
+from wardroute.heuristics.search.solution.state import END, UNPLACED, State
 from wardroute.model.tasks.network import Network
 
 # As multiples of the cost per request.
 HOT, HOT_FOR_LATENESS, COLD = 1.8, 1.6, 0.2
+# The last temperature follows this multiple of the cost without the depot's legs, but at least this share.
+LOCAL_WEIGHT, LEAST_SHARE = 2.0, 0.15
 
 
 class Cooling(NamedTuple):
@@ -41,6 +43,18 @@ def cooling_for(network: Network, state: State, heat: float, smallness: float) -
     lateness = tally["best_lateness"] / requests
     travel = network.travel_cost * tally["best_travel"] / requests
     hot = HOT * running + HOT_FOR_LATENESS * math.sqrt(network.robot_cost * max(lateness, 0.0))
-    cold = max(heat * COLD * smallness * running, 1e-9)
+    finest = running
+    if not network.paid_robots:  # With a distant depot, the order within a town is a small part of the cost.
+        local = running - network.travel_cost * _depot_travel(network, state) / requests
+        finest = min(running, max(LOCAL_WEIGHT * local, LEAST_SHARE * running))
+    cold = max(heat * COLD * smallness * finest, 1e-9)
     weight = max(1.0, hot / (HOT * travel)) if travel and not tally["charged"] else 1.0
     return Cooling(max(heat * hot, cold), cold, float(weight))
+
+
+def _depot_travel(network: Network, state: State) -> float:
+    """Of the best plan's travel, what is not directly from one request to another."""
+    places, links = network.nodes["place"], state.best[: len(network.nodes)]
+    is_direct = (links["next"] != END) & ~links["reload"] & (state.stops["head"][: len(places)] != UNPLACED)
+    direct = network.legs.travel[places[is_direct], places[links["next"][is_direct]]].sum()
+    return float(state.tally["best_travel"][0] - direct)

@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter
+from copy import copy
 
 from wardroute.heuristics.search.annealer import Annealer, Found
 from wardroute.heuristics.search.problem import Problem
 
 # Shares of the budget: for one run, and spent when the race ends.
-TRIAL_SHARE = 0.1
+RUN_SHARE = 0.1
 RACE_SHARE = 0.5
 # The shares of a plan's travel that another robot might remove, and of its lateness that more search might.
 REMOVABLE_TRAVEL = 0.5
@@ -47,6 +48,17 @@ class FleetRace:
             self.leader = found
             self._entries[self.fleet] = found
 
+    def copy(self) -> "FleetRace":
+        """One that goes on from here by itself."""
+        race = copy(self)
+        race._entries = dict(self._entries)
+        race._runs = Counter(self._runs)
+        return race
+
+    def take_in(self, other: "FleetRace") -> None:
+        for fleet, found in other._entries.items():
+            self.note(fleet, found)
+
     def rivals(self) -> list[int]:
         """The leader's size and those a step away, unless added robots cost more than they could save."""
         problem, network, leader = self._problem, self._problem.network, self.leader
@@ -71,8 +83,9 @@ class FleetRace:
         total = self._problem.cheapest_robot * fleet + running_cost(self._problem, found)
         return total - REMOVABLE_LATENESS * found.lateness / math.sqrt(runs or max(1, self._runs[fleet]))
 
-    def run(self, until: float, most_iterations: float = math.inf) -> None:
-        """Give short runs to the size that may yet be cheapest, until this share of the budget is spent."""
+    def run(self, until: float, share: float, most_iterations: float = math.inf) -> None:
+        """Give runs of a `share` of the budget to the size that may yet be cheapest, up to `until`."""
+        self._runs.clear()  # Those of an earlier race were shorter, and say little of what these will reach.
         while not self._annealer.has_spent(until) and len(rivals := self.rivals()) > 1:
             if self._step > 1 and all(size in self._entries for size in rivals):
                 self._step //= 2
@@ -80,5 +93,5 @@ class FleetRace:
             fleet = min(rivals, key=self.optimistic_total)
             # Every other run starts afresh, as a tight fleet's plan may be of a shape that it cannot leave.
             start = self._first if self._runs[fleet] % 2 else self.best_with(fleet)
-            self.note(fleet, self._annealer.run(start.links, fleet, TRIAL_SHARE, most=most_iterations))
+            self.note(fleet, self._annealer.run(start.links, fleet, share, most=most_iterations))
             self._runs[fleet] += 1

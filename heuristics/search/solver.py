@@ -1,7 +1,7 @@
 """The default method: ruin and recreate under simulated annealing, with a race for the fleet size."""
 
 from wardroute.heuristics.search.annealer import Annealer, Found
-from wardroute.heuristics.search.fleet_race import RACE_SHARE, FleetRace
+from wardroute.heuristics.search.fleet_race import RACE_SHARE, RUN_SHARE, FleetRace
 from wardroute.heuristics.search.hard_windows import fewer_robots_always_pay, has_hard_windows, smallest_fleet
 from wardroute.heuristics.search.problem import Problem, problem_of
 from wardroute.heuristics.search.solution.links import links_of, plan_of
@@ -12,18 +12,19 @@ from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer, loading
 from wardroute.runtime.errors import InputError
 
-# Of the budget, for a first plan in which each robot is charged for, and for a last, cooler run.
-FIRST_SHARE = 0.05
-POLISH_SHARE = 0.15
-POLISH_HEAT = 0.3
-# In iterations for each stop: the most for the first plan, and the least budget for recombining routes.
-FIRST_ITERATIONS, RECOMBINING_FROM = 25, 1_500
-# Likewise, for the race that comes before recombining, and for each of its runs.
-SHORT_RACE, SHORT_TRIAL = 250, 30
+# Of the budget, for a first plan in which each robot is charged for; and its most iterations for each stop.
+FIRST_SHARE, FIRST_ITERATIONS = 0.05, 25
+# Of a long run's budget, for a last and cooler one.
+POLISH_SHARE, POLISH_HEAT = 0.15, 0.3
+
+# In iterations for each stop: the least budget for recombining, the race before it, and each of its runs.
+RECOMBINING_FROM, SHORT_RACE, SHORT_TRIAL = 1_500, 250, 30
 # Routes are recombined from this many stops on, if a robot has at most so many on average.
 FEWEST_TO_RECOMBINE, LONGEST_TO_RECOMBINE = 12, 27
-# Of the budget, for the last run after recombining.
-LAST_SHARE = 0.02
+# Shares of the budget: for each trial; that recombining may go on for without a gain; and for the very end.
+TRIAL_SHARE, PATIENCE, LAST_SHARE = 0.08, 0.25, 0.02
+# If recombining is at most this much dearer in the trial, it gets this share of what a long run might have.
+CLOSE_SECOND, SECOND_SHARE = 0.005, 0.3
 
 
 def default_iterations(requests: int) -> int:
@@ -49,9 +50,14 @@ def search(task: Task, budget: Budget, start: Plan | None = None) -> Plan:
         leader = _better(leader, annealer.fit(links_of(task, problem), network.max_robots, RACE_SHARE / 2))
     if are_windows_hard and leader.is_punctual and fewer_robots_always_pay(problem, leader):
         leader = smallest_fleet(annealer, leader, 1 - POLISH_SHARE)
-        leader = _polished(annealer, leader, leader.robots)
+        leader = _better(leader, _polish(annealer, leader, leader.robots, 1.0))
     else:
-        leader = _best_of_race(annealer, FleetRace(annealer, leader))
+        race = FleetRace(annealer, leader)
+        if _is_worth_a_trial(annealer, race):
+            _anneal_or_recombine(annealer, race)
+        else:
+            _anneal_at_length(annealer, race, 1.0)
+        leader = race.leader
     return plan_of(task, leader.links)
 
 
@@ -60,25 +66,53 @@ def _can_recombine(problem: Problem) -> bool:
     return are_alike and FEWEST_TO_RECOMBINE < len(problem.network.nodes) <= MOST_NODES
 
 
-def _best_of_race(annealer: Annealer, race: FleetRace) -> Found:
+def _is_worth_a_trial(annealer: Annealer, race: FleetRace) -> bool:
+    """Recombining takes a long budget and short routes. A short race shows how long they are."""
     stops = len(annealer.network.nodes) - 1
-    if _can_recombine(annealer.problem) and annealer.expected_iterations >= RECOMBINING_FROM * stops:
-        race.run(annealer.spent + SHORT_RACE * stops / annealer.expected_iterations, SHORT_TRIAL * stops)
-        fewest = min(race.leader.robots, min(race.rivals(), key=race.optimistic_total))
-        if stops <= LONGEST_TO_RECOMBINE * fewest:
-            with loading():  # A short search never pays for the LP solver.
-                from wardroute.heuristics.search.recombination.restarts import Restarts
-            Restarts(annealer, race).run(1 - LAST_SHARE)
-            return _polished(annealer, race.leader, race.fleet)
-    race.run(RACE_SHARE)
-    share = 1 - POLISH_SHARE * annealer.smallness - annealer.spent
+    if not _can_recombine(annealer.problem) or annealer.expected_iterations < RECOMBINING_FROM * stops:
+        return False
+    until = annealer.spent + SHORT_RACE * stops / annealer.expected_iterations
+    race.run(until, RUN_SHARE, most_iterations=SHORT_TRIAL * stops)
+    fewest = min(race.leader.robots, min(race.rivals(), key=race.optimistic_total))
+    return stops <= LONGEST_TO_RECOMBINE * fewest
+
+
+def _anneal_or_recombine(annealer: Annealer, race: FleetRace) -> None:
+    """Many short runs with their routes recombined, or one long run: a trial of each shows which pays here.
+
+    Short runs pack full trips badly, and then no choice among their routes makes up for it.
+    """
+    with loading():  # A short search never pays for the LP solver.
+        from wardroute.heuristics.search.recombination.restarts import Restarts
+
+    restarts, rival = Restarts(annealer, race), race.copy()
+    restarts.run(annealer.spent + TRIAL_SHARE)
+    _anneal_at_length(annealer, rival, annealer.spent + TRIAL_SHARE)
+    recombined, annealed = race.leader.total, rival.leader.total
+    race.take_in(rival)
+
+    if recombined > annealed * (1 + CLOSE_SECOND):
+        _anneal_at_length(annealer, race, 1.0)
+        return
+    if recombined <= annealed:
+        restarts.run(1 - LAST_SHARE, PATIENCE)
+    if not annealer.has_spent(1 - LAST_SHARE):
+        _anneal_at_length(annealer, race, 1 - SECOND_SHARE * (1 - annealer.spent))
+        restarts.run(1 - LAST_SHARE)
+    race.note(race.fleet, _polish(annealer, race.leader, race.fleet, 1.0))
+
+
+def _anneal_at_length(annealer: Annealer, race: FleetRace, until: float) -> None:
+    """Until this share of the budget is spent: the race, one long run for its leader, and a cooler one."""
+    whole = until - annealer.spent
+    race.run(annealer.spent + RACE_SHARE * whole, RUN_SHARE * whole)
+    share = until - POLISH_SHARE * annealer.smallness * whole - annealer.spent
     race.note(race.fleet, annealer.run(race.leader.links, race.fleet, share))
-    return _polished(annealer, race.leader, race.fleet)
+    race.note(race.fleet, _polish(annealer, race.leader, race.fleet, until))
 
 
-def _polished(annealer: Annealer, leader: Found, fleet: int) -> Found:
-    heat = POLISH_HEAT * annealer.smallness
-    return _better(leader, annealer.run(leader.links, fleet, 1 - annealer.spent, heat=heat))
+def _polish(annealer: Annealer, leader: Found, fleet: int, until: float) -> Found:
+    return annealer.run(leader.links, fleet, until - annealer.spent, heat=POLISH_HEAT * annealer.smallness)
 
 
 def _better(leader: Found, found: Found | None) -> Found:

@@ -8,10 +8,10 @@ from wardroute.model.plans.plan import Plan
 from wardroute.model.problem.parameters import Objective
 from wardroute.model.solver import conclude
 from wardroute.model.tasks.task import Task
-from wardroute.planning.bound_limits import has_time_for_simple_bound, obstacle
-from wardroute.planning.fallbacks import OUT_OF_MEMORY, bounds_instead, has_bound, unless_out_of_memory
+from wardroute.planning.bounds.bound_limits import has_time_for_simple_bound, obstacle
+from wardroute.planning.bounds.fallbacks import OUT_OF_MEMORY, bounds_instead, has_bound, unless_out_of_memory
+from wardroute.planning.bounds.proofs import prove, prove_relaxed
 from wardroute.planning.methods import EXACT_METHODS
-from wardroute.planning.proofs import prove, prove_relaxed
 from wardroute.runtime.clock import Timer
 
 

@@ -10,7 +10,7 @@ from wardroute.model.live.commitment import last_report
 from wardroute.model.plans.activity import time_at_depot
 from wardroute.model.plans.plan import robots_and_routes
 from wardroute.model.result import Result
-from wardroute.planning.dispatcher import Dispatcher
+from wardroute.planning.live.dispatcher import Dispatcher
 from wardroute.studies.reacting.mishaps import Pause
 from wardroute.studies.reacting.sampled_day import Outcome, SampledDay
 

@@ -12,7 +12,7 @@ from wardroute.model.problem.instance import Instance
 from wardroute.model.result import Result, steps_of
 from wardroute.model.solver import Policy
 from wardroute.model.tasks.stages import fleet_limit, free_hindsight_task
-from wardroute.planning.day_settings import DaySettings
+from wardroute.planning.live.day_settings import DaySettings
 from wardroute.results.tables.spreadsheets import Rows
 from wardroute.runtime.errors import InputError
 from wardroute.studies.reacting.days import day_told, day_untold

@@ -17,6 +17,16 @@ def test_the_compact_models_prove_the_optimum(seed):
     assert mixed.compact_faults(small_task(seed), seed) == []
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_with_skills_every_method_equals_enumeration_and_the_relaxation_is_below_it(seed):
+    task = mixed.task_with_skills(seed)
+    assert [
+        *mixed.compact_faults(task, seed),
+        *mixed.search_faults(task, seed),
+        *mixed.relaxation_faults(task, seed),
+    ] == []
+
+
 @pytest.mark.parametrize("seed", range(15))
 def test_the_relaxation_is_below_the_optimum_of_each_fleet(seed):
     assert list(mixed.relaxation_faults(small_task(seed), seed)) == []

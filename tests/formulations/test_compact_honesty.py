@@ -17,7 +17,7 @@ from support.enumeration import cheapest_plan
 from support.models import MODELS
 from support.scopes import awkward_task, random_plan
 from wardroute import Budget, InputError, SolverError
-from wardroute.formulations.milp.cbc import read_cbc
+from wardroute.formulations.milp.solvers.cbc import read_cbc
 from wardroute.formulations.milp.two_index import TwoIndexModel
 from wardroute.formulations.proof import Finding, Part, prove
 from wardroute.model.tasks.stages import static_task

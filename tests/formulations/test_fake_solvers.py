@@ -16,7 +16,7 @@ import pulp
 import pytest
 
 import wardroute
-from wardroute.formulations.milp.solvers import solve_below
+from wardroute.formulations.milp.solvers.calls import solve_below
 from wardroute.runtime.clock import Timer
 from wardroute.runtime.interrupts import interrupted, stopping_on_interrupt
 
@@ -231,7 +231,7 @@ def test_a_deaf_solver_is_killed_after_ctrl_c_and_leaves_no_files(deaf, tmp_path
 def test_ctrl_c_counts_while_a_solver_is_given_time_to_stop(deaf, monkeypatch):
     """That time is 2% of the limit, which is over a minute in an hour."""
     monkeypatch.setattr(
-        "wardroute.formulations.milp.solver_process.Timer", lambda limit: Timer(min(limit, 1))
+        "wardroute.formulations.milp.solvers.solver_process.Timer", lambda limit: Timer(min(limit, 1))
     )
     timer = Timer()
     with stopping_on_interrupt():
@@ -242,7 +242,7 @@ def test_ctrl_c_counts_while_a_solver_is_given_time_to_stop(deaf, monkeypatch):
 
 @pytest.mark.parametrize("solver", ["cbc", "GLPK_CMD"])
 def test_a_second_ctrl_c_stops_the_program(deaf, solver, monkeypatch):
-    monkeypatch.setattr("wardroute.formulations.milp.solver_process.INTERRUPT_GRACE_SECONDS", 60)
+    monkeypatch.setattr("wardroute.formulations.milp.solvers.solver_process.INTERRUPT_GRACE_SECONDS", 60)
     with stopping_on_interrupt(), pytest.raises(KeyboardInterrupt):
         ctrl_c_at(deaf[0].exists, interrupted)
         answer(solver)

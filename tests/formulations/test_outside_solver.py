@@ -10,9 +10,9 @@ from support.enumeration import cheapest_cost
 from support.scales import extreme_task
 from support.scopes import SCOPES, awkward_task, random_plan
 from wardroute import Budget, InputError, SolverError
-from wardroute.formulations.milp import solver_names
-from wardroute.formulations.milp.outside_options import NO_PROOF, outside_options, why_no_proof
 from wardroute.formulations.milp.solve import solve_milp
+from wardroute.formulations.milp.solvers import solver_names
+from wardroute.formulations.milp.solvers.outside_options import NO_PROOF, outside_options, why_no_proof
 
 
 @pytest.mark.parametrize("task", [*(awkward_task(scope, 3, 4) for scope in SCOPES), extreme_task(0)[1]])

@@ -12,9 +12,9 @@ import psutil
 import pulp
 import pytest
 
-from wardroute.formulations.milp import outside_solver
-from wardroute.formulations.milp.outside_options import outside_options
-from wardroute.formulations.milp.solvers import read_report, solve_below
+from wardroute.formulations.milp.solvers import outside_solver
+from wardroute.formulations.milp.solvers.calls import read_report, solve_below
+from wardroute.formulations.milp.solvers.outside_options import outside_options
 from wardroute.runtime.clock import Timer
 from wardroute.runtime.interrupts import stopping_on_interrupt
 

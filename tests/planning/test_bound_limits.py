@@ -13,7 +13,8 @@ from wardroute import Location, Robot
 from wardroute.formulations import relaxation, scaled_solve
 from wardroute.formulations.branch_and_price import memory
 from wardroute.model.tasks.stages import static_task
-from wardroute.planning import bound_limits, fallbacks, proofs, static
+from wardroute.planning import static
+from wardroute.planning.bounds import bound_limits, fallbacks, proofs
 from wardroute.planning.methods import METHODS
 
 QUICK = {"iterations": 50, "time_limit": 30}

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+import wardroute
 from support.corridor import at, corridor, parcel, plan_of
 from support.enumeration import cheapest_cost
 from wardroute import (
@@ -23,6 +24,7 @@ from wardroute import (
 )
 from wardroute.model.problem.features import FEATURES
 from wardroute.model.tasks.stages import static_task
+from wardroute.planning import methods
 from wardroute.planning.methods import METHODS, POLICIES
 
 LATER = at("later", 2, release=5)
@@ -163,3 +165,10 @@ def test_start_from_says_what_is_wrong():
         solve(instance, start_from=plan_of("a"))
     with pytest.raises(InputError, match="greedy cannot start from a plan"):
         solve(instance, "greedy", start_from=plan_of("a b"))
+
+
+def test_a_new_feature_is_refused_by_every_method_until_it_is_added(monkeypatch):
+    monkeypatch.setitem(FEATURES, "wings", "robots that fly")
+    monkeypatch.setattr(methods, "features_of", lambda instance: frozenset(["wings"]))
+    for record in (*methods.METHODS.values(), *methods.POLICIES.values()):
+        assert record._unsupported(wardroute.load("demo-small")) == "does not support robots that fly"

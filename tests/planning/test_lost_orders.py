@@ -9,8 +9,8 @@ import pytest
 import wardroute
 from support.corridor import at, corridor, parcel, plan_of
 from wardroute import Budget, Dispatcher, InputError, Plan, Request, Robot, check
-from wardroute.planning.day_settings import DaySettings
-from wardroute.planning.live_start import open_live_day
+from wardroute.planning.live.day_settings import DaySettings
+from wardroute.planning.live.live_start import open_live_day
 from wardroute.results.stored.journal import Journal
 from wardroute.runtime.errors import ConflictError
 

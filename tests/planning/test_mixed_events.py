@@ -11,9 +11,9 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 import wardroute
 from support.corridor import at, corridor, parcel
 from wardroute import Budget, Dispatcher, InfeasibleError, InputError, Robot, check
-from wardroute.planning.day_settings import DaySettings
-from wardroute.planning.dispatcher import day_of
-from wardroute.planning.live_start import open_live_day
+from wardroute.planning.live.day_settings import DaySettings
+from wardroute.planning.live.dispatcher import day_of
+from wardroute.planning.live.live_start import open_live_day
 from wardroute.results.stored.journal import Journal
 
 PLACES = st.sampled_from([0, 4, 9, 15])

@@ -8,8 +8,8 @@ import pytest
 import wardroute
 from support.corridor import at, corridor, parcel, plan_of
 from wardroute import Budget, Dispatcher, InputError, Plan, Robot, check
-from wardroute.planning.day_settings import DaySettings
-from wardroute.planning.live_start import open_live_day
+from wardroute.planning.live.day_settings import DaySettings
+from wardroute.planning.live.live_start import open_live_day
 from wardroute.results.stored.journal import Journal
 
 CART, SAFE = Robot("Cart", cost=100), Robot("Safe", cost=300, skills=["locked"])

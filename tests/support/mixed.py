@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import count
 
 from support.enumeration import cheapest_by_fleet, cheapest_plan
 from support.models import faults as model_faults
@@ -12,7 +13,7 @@ from wardroute.heuristics.search.problem import problem_of
 from wardroute.heuristics.search.solution.links import links_of, plan_of
 from wardroute.heuristics.search.solver import search
 from wardroute.model.tasks.anchor import sunk_cost
-from wardroute.planning.proofs import prove_relaxed
+from wardroute.planning.bounds.proofs import prove_relaxed
 from wardroute.runtime.clock import Timer
 
 SIZES = (4, 3, 4, 2, 4, 3, 4)
@@ -20,6 +21,15 @@ SIZES = (4, 3, 4, 2, 4, 3, 4)
 
 def task_of(seed):
     return mixed_task(SCOPES[seed % len(SCOPES)], seed, SIZES[seed % len(SIZES)])
+
+
+def task_with_skills(seed):
+    """Drawn again until some robot lacks what a request in the task needs."""
+    for attempt in count(seed, 100_019):
+        task = mixed_task(SCOPES[seed % len(SCOPES)], attempt, SIZES[seed % len(SIZES)])
+        fleet = [{robot.id, *robot.skills} for robot in task.instance.robots]
+        if any(not {*request.needs} <= skills for request in task.requests for skills in fleet):
+            return task
 
 
 def compact_faults(task, seed, names=("milp", "cpsat")):

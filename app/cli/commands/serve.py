@@ -47,8 +47,8 @@ def command(
     from wardroute.cli.delivery import vet_outputs, write_outputs
     from wardroute.model.budget import Budget
     from wardroute.model.result import has_events
-    from wardroute.planning.day_settings import DaySettings
-    from wardroute.planning.live_start import open_live_day
+    from wardroute.planning.live.day_settings import DaySettings
+    from wardroute.planning.live.live_start import open_live_day
     from wardroute.planning.whole_day import with_bound
     from wardroute.results.stored.journal import Journal
     from wardroute.results.stored.result_json import result_document
@@ -70,5 +70,5 @@ def command(
     elif certify:
         result = with_bound(instance, result, Budget(**budget))
     if as_json:
-        print_json(result_document(result))
+        print_json(result_document(result, instance))
     write_outputs(instance, result, out)

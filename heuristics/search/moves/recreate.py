@@ -13,7 +13,9 @@ from wardroute.runtime.kernels import inline_kernel, inner_kernel
 
 # Up to this many requests, trying every position is as quick as trying those beside the neighbours.
 SMALL = 150
-FULL_SCAN_CHANCE = 0.02
+# In a larger plan all are tried now and then, as full trips may leave room only far away. The chance of
+# that is this number over the number of stops, and has a floor.
+FULL_SCAN_STOPS, LEAST_FULL_SCAN_CHANCE = 20, 0.02
 INSIST_CHANCE = 0.1
 
 
@@ -51,7 +53,8 @@ def recreate(network: Network, state: State, limit: float) -> bool:
     """Returns False as soon as the cost reaches `limit`, since further requests will only add to it."""
     tally = state.tally[0]
     _order_pool(network, state)
-    everywhere = len(network.nodes) <= SMALL or limit == math.inf or uniform(state) < FULL_SCAN_CHANCE
+    scan_chance = max(FULL_SCAN_STOPS / len(network.nodes), LEAST_FULL_SCAN_CHANCE)
+    everywhere = len(network.nodes) <= SMALL or limit == math.inf or uniform(state) < scan_chance
     # Requests that pay only when served together need one of them to be let in first.
     insist = limit < math.inf and uniform(state) < INSIST_CHANCE
     for index in range(tally.pooled):

@@ -18,6 +18,8 @@ from wardroute.model.tasks.network import Network, Records
 from wardroute.runtime.kernels import inline_kernel, inner_kernel
 
 LONGEST_STRING, MEAN_REMOVED = 10.0, 10.0
+# In a whole day's plan a string may now and then be a whole trip, so that the others can take it over.
+LONG_STRING_CHANCE, LONGEST_LONG_STRING, MEAN_REMOVED_BY_LONG_STRINGS = 0.25, 22.0, 16.0
 # With parcels, whose other stops go too.
 LONGEST_PARCEL_STRING, MEAN_PARCEL_STOPS_REMOVED = 6.0, 10.0
 SPLIT_CHANCE = 0.5
@@ -130,6 +132,8 @@ def _longest_and_count(network: Network, state: State) -> tuple[float, int]:
     longest, mean_removed = LONGEST_STRING, MEAN_REMOVED
     if state.parcels is not None:
         longest, mean_removed = LONGEST_PARCEL_STRING, MEAN_PARCEL_STOPS_REMOVED
+    elif not network.paid_robots and uniform(state) < LONG_STRING_CHANCE:
+        longest, mean_removed = LONGEST_LONG_STRING, MEAN_REMOVED_BY_LONG_STRINGS
     mean_route = (len(network.nodes) - 1) / max(1, state.tally[0].robots)
     longest = min(longest, max(mean_route, 3.0))
     return longest, 1 + below(state, 4 * mean_removed / (1 + longest) - 1)

@@ -101,7 +101,10 @@ def screen(network: Network, state: State, node: int, count: int, thorough: bool
 
         # The new stop's own penalty, as in `least_visit`.
         ready = gather(stops, positions, first, "mean")
-        arrival = greater(greater(ready, stop.release) + leg_in, stop.earliest)
+        arrival = greater(ready, stop.release) + leg_in
+        if thorough:  # It may wait for the release at the depot.
+            arrival = lesser(arrival, greater(ready + in_by_depot, stop.release + stop.from_depot))
+        arrival = greater(arrival, stop.earliest)
         lateness = greater(arrival - stop.latest, 0.0)
         own_penalty = stop.lateness_cost * lateness + stop.waiting_price * (arrival - stop.waiting_from)
 

@@ -21,6 +21,8 @@ SETTLING_HEAT = 0.05
 RIVAL_TURN = 5
 # The share of a relaxation's cost that more routes might remove after its first turn.
 REMOVABLE_COST = 0.3
+# As a share of the cost.
+LEAST_GAIN = 1e-4
 
 
 class Restarts:
@@ -29,10 +31,11 @@ class Restarts:
         self._random = np.random.default_rng(annealer.budget.seed)
         self._recombiner, self._turns = Recombiner(annealer, self._random), Counter[int]()
 
-    def run(self, until: float) -> None:
-        """Enter plans in the race until this share of the budget is spent."""
+    def run(self, until: float, patience: float = 1.0) -> None:
+        """Enter plans in the race until this share of the budget is spent, or `patience` without a gain."""
         annealer, race = self._annealer, self._race
-        while not annealer.has_spent(until):
+        best, last_gain = race.leader.total, annealer.spent
+        while not annealer.has_spent(min(until, last_gain + patience)):
             fleet = self._next_fleet()
             self._turns[fleet] += 1
             links = self._recombiner.cheaper_plan(fleet, race.best_with(fleet), until)
@@ -42,6 +45,8 @@ class Restarts:
             for _ in range(RUNS_A_TURN):
                 if not annealer.has_spent(until):
                     self._anneal(*self._start(fleet), fleet, RUN, until)
+            if race.leader.total < best * (1 - LEAST_GAIN):
+                best, last_gain = race.leader.total, annealer.spent
 
     def _anneal(self, links: Records, heat: float, fleet: int, length: int, until: float) -> None:
         share = until - self._annealer.spent

@@ -10,8 +10,8 @@ from wardroute.model.problem.parameters import Objective
 from wardroute.model.result import Result
 from wardroute.model.solver import Outcome, Policy, Solver, conclude
 from wardroute.model.tasks.stages import free_hindsight_task, static_task
+from wardroute.planning.bounds.proofs import certified_day, certified_plan
 from wardroute.planning.methods import name_of
-from wardroute.planning.proofs import certified_day, certified_plan
 from wardroute.planning.static import solve
 from wardroute.planning.whole_day import run
 from wardroute.runtime.clock import Timer

@@ -5,8 +5,8 @@ from fastapi.testclient import TestClient
 
 from support.corridor import at, corridor, parcel, plan_of
 from wardroute import Budget, Robot
-from wardroute.planning.day_settings import DaySettings
-from wardroute.planning.live_start import open_live_day
+from wardroute.planning.live.day_settings import DaySettings
+from wardroute.planning.live.live_start import open_live_day
 from wardroute.results.stored.journal import Journal
 from wardroute.service.routes import application
 

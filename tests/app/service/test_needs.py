@@ -11,8 +11,8 @@ from support.browser import opened
 from support.corridor import at, corridor
 from support.server import Server, checked_day, order
 from wardroute import Budget, Robot, load, save
-from wardroute.planning.day_settings import DaySettings
-from wardroute.planning.live_start import open_live_day
+from wardroute.planning.live.day_settings import DaySettings
+from wardroute.planning.live.live_start import open_live_day
 from wardroute.results.stored.journal import Journal
 
 NEW = order("c", "20", 3)

@@ -11,8 +11,8 @@ import pytest
 from support.corridor import at, corridor, plan_of
 from support.server import checked_day, order
 from wardroute import Budget, InputError
-from wardroute.planning import live_day
-from wardroute.planning.day_settings import DaySettings
+from wardroute.planning.live import live_day
+from wardroute.planning.live.day_settings import DaySettings
 from wardroute.results.stored.journal import Journal
 
 NEW = order("c", "20", 3)

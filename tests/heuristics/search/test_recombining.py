@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from support.awkward import awkward_instance, with_features
-from wardroute import Budget, check, generate, solve
+from wardroute import Budget, check, generate, load, solve
 from wardroute.heuristics.search import solver
 from wardroute.heuristics.search.annealer import Annealer
 from wardroute.heuristics.search.problem import problem_of
@@ -98,11 +98,11 @@ def test_every_route_that_is_pooled_or_priced_is_legal_and_costs_what_the_evalua
 
 @pytest.fixture
 def turns(monkeypatch):
-    """Recombining starts at once. The list gets an entry for each search that recombines."""
-    calls, run = [], Restarts.run
+    """Recombining starts at once. The list gets an entry for each search that tries it."""
+    calls, trial = [], solver._anneal_or_recombine
     monkeypatch.setattr(solver, "RECOMBINING_FROM", 0)
     monkeypatch.setattr(solver, "SHORT_RACE", 20)
-    monkeypatch.setattr(Restarts, "run", lambda *arguments: calls.append(run(*arguments)))
+    monkeypatch.setattr(solver, "_anneal_or_recombine", lambda *arguments: calls.append(trial(*arguments)))
     return calls
 
 
@@ -119,6 +119,28 @@ def test_a_seeded_search_that_recombines_repeats_exactly(workers, turns):
     day = generate("R1", size=50)
     first, again = (solve(day, iterations=40_000, workers=workers).plan for _ in range(2))
     assert (first, len(turns)) == (again, 2)
+
+
+def share_of_recombining(day, monkeypatch, **budget):
+    shares, run = [], Restarts.run
+
+    def measured(restarts, *arguments):
+        before = restarts._annealer.spent
+        run(restarts, *arguments)
+        shares.append(restarts._annealer.spent - before)
+
+    monkeypatch.setattr(Restarts, "run", measured)
+    solve(day, **budget)
+    return sum(shares)
+
+
+def test_recombining_gets_no_more_than_its_trial_where_a_far_depot_fills_every_trip(examples, monkeypatch):
+    share = share_of_recombining(load(examples / "far-depot.json"), monkeypatch, iterations=320_000)
+    assert 0 < share < 0.2
+
+
+def test_recombining_keeps_going_where_it_does_as_well_as_a_long_run(monkeypatch):
+    assert share_of_recombining(generate("R1", size=25), monkeypatch) > 0.4
 
 
 def test_the_default_budget_finds_the_proven_optimum():

@@ -5,7 +5,7 @@ import platform
 import re
 from pathlib import Path
 
-from wardroute.formulations.milp.solver_process import SolverReport, run_solver
+from wardroute.formulations.milp.solvers.solver_process import SolverReport, run_solver
 from wardroute.runtime.clock import Timer
 from wardroute.runtime.errors import SolverError
 

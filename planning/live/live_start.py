@@ -6,11 +6,11 @@ from datetime import datetime
 from wardroute.instances.reading.errors import located, note, warn
 from wardroute.model.problem.instance import Instance, without_skills
 from wardroute.model.result import Provenance
-from wardroute.planning.day_settings import DaySettings
-from wardroute.planning.dispatcher import Dispatcher, day_of, resume, saved_day_of
-from wardroute.planning.live_day import LiveDay
+from wardroute.planning.live.day_settings import DaySettings
+from wardroute.planning.live.dispatcher import Dispatcher, day_of, resume, saved_day_of
+from wardroute.planning.live.live_day import LiveDay
+from wardroute.planning.live.opening import load_kernels, prior_and_settings, sound_day
 from wardroute.planning.methods import POLICIES, name_of
-from wardroute.planning.opening import load_kernels, prior_and_settings, sound_day
 from wardroute.results.stored.journal import Journal
 from wardroute.results.stored.journal_entries import (
     Beginning,

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from wardroute.formulations.milp.outside_solver import BOUND_READERS
+from wardroute.formulations.milp.solvers.outside_solver import BOUND_READERS
 
 # PuLP drops a `gapRel` of 0 for some solvers, and has no `gapAbs` for most, so these are their own names.
 NO_GAP: dict[str, dict[str, Any]] = {

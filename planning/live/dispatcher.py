@@ -25,17 +25,17 @@ from wardroute.model.result import LIVE_METHOD, Decision, Event, EventKind, Resu
 from wardroute.model.solver import Policy
 from wardroute.model.tasks.changes import change_options, checked_change_cost, moved_requests
 from wardroute.model.tasks.outlook import Outlook
-from wardroute.planning.answer import Answer, answer_to
-from wardroute.planning.methods import POLICIES, record_of
-from wardroute.planning.opening import (
+from wardroute.planning.live.answer import Answer, answer_to
+from wardroute.planning.live.opening import (
     load_kernels,
     may_get_parcels,
     prior_and_settings,
     require_static_plan,
     sound_day,
 )
+from wardroute.planning.live.replanning import replanned
+from wardroute.planning.methods import POLICIES, record_of
 from wardroute.planning.provenance import provenance_of
-from wardroute.planning.replanning import replanned
 from wardroute.results.stored.dispatcher_json import SavedDay, read_saved_day, write_saved_day
 from wardroute.runtime.clock import Timer
 from wardroute.runtime.collector import collector_paused

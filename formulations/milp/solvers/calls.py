@@ -14,10 +14,10 @@ from typing import Any
 
 from pulp import PULP_CBC_CMD, LpProblem
 
-from wardroute.formulations.milp.cbc import run_cbc
-from wardroute.formulations.milp.outside_options import outside_options
-from wardroute.formulations.milp.solver_names import DRIVEN_DIRECTLY
-from wardroute.formulations.milp.solver_process import SolverReport, run_solver
+from wardroute.formulations.milp.solvers.cbc import run_cbc
+from wardroute.formulations.milp.solvers.outside_options import outside_options
+from wardroute.formulations.milp.solvers.solver_names import DRIVEN_DIRECTLY
+from wardroute.formulations.milp.solvers.solver_process import SolverReport, run_solver
 from wardroute.runtime.clock import Timer
 from wardroute.runtime.errors import SolverError
 

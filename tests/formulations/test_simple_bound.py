@@ -5,8 +5,8 @@ import pytest
 from support.corridor import at, corridor
 from support.enumeration import cheapest_by_fleet
 from support.scopes import SCOPES, awkward_task, mixed_task
+from wardroute.formulations.simple_bound import simple_bounds
 from wardroute.model.tasks.stages import free_hindsight_task, static_task
-from wardroute.planning.simple_bound import simple_bounds
 
 
 @pytest.mark.parametrize("draw", [awkward_task, mixed_task])

@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import TypeVar
 
 from wardroute.formulations.branch_and_price import memory
+from wardroute.formulations.simple_bound import simple_bounds
 from wardroute.instances.reading.errors import note
 from wardroute.model.plans.plan import Plan
 from wardroute.model.result import Result
 from wardroute.model.solver import Outcome, restated
 from wardroute.model.tasks.task import Task
-from wardroute.planning.bound_limits import has_time_for_simple_bound
-from wardroute.planning.simple_bound import simple_bounds
+from wardroute.planning.bounds.bound_limits import has_time_for_simple_bound
 
 Answer = TypeVar("Answer")
 

@@ -11,7 +11,7 @@ from wardroute.instances.reading.limits import MAX_EVENTS, MAX_REQUESTS
 from wardroute.model.live.events import RobotName, StopName
 from wardroute.model.problem.request import Request
 from wardroute.model.result import Decision, Event
-from wardroute.planning.dispatcher import Dispatcher, last_decision, recover
+from wardroute.planning.live.dispatcher import Dispatcher, last_decision, recover
 from wardroute.results.stored.journal import Journal
 from wardroute.results.stored.journal_entries import Entry, entry_document
 from wardroute.runtime.errors import ConflictError, DayFullError

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 
 from pulp import getSolver, listSolvers
 
-from wardroute.formulations.milp.outside_options import why_no_proof
+from wardroute.formulations.milp.solvers.outside_options import why_no_proof
 from wardroute.runtime.errors import InputError
 
 BUILT_IN = ("cbc", "highs")

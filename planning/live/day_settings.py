@@ -10,7 +10,7 @@ from wardroute.model.problem.request import Request
 from wardroute.model.result import Result
 from wardroute.model.solver import Policy, Solver
 from wardroute.model.tasks.changes import change_options, checked_change_cost
-from wardroute.planning.dispatcher import Dispatcher
+from wardroute.planning.live.dispatcher import Dispatcher
 from wardroute.planning.methods import POLICIES, record_of
 from wardroute.planning.static import solve
 

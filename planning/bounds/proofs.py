@@ -13,8 +13,8 @@ from wardroute.model.solver import Outcome, conclude, restated
 from wardroute.model.tasks.legality import is_legal
 from wardroute.model.tasks.stages import free_hindsight_task
 from wardroute.model.tasks.task import Task, steering_cost, tails_of
-from wardroute.planning.bound_limits import has_time_to_start, obstacle
-from wardroute.planning.fallbacks import (
+from wardroute.planning.bounds.bound_limits import has_time_to_start, obstacle
+from wardroute.planning.bounds.fallbacks import (
     OUT_OF_MEMORY,
     attempted,
     bounds_instead,

@@ -1,0 +1,1 @@
+"""The MILP solvers, and what each may be taken to have proven."""

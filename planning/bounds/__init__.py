@@ -1,0 +1,1 @@
+"""Running the exact methods, and what stands in when they have no time or memory."""

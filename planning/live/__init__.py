@@ -1,0 +1,1 @@
+"""The dispatcher, and the live day that the service keeps."""
