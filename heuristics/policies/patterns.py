@@ -53,7 +53,7 @@ class Orders:
         self._today, day = today, max(today.end - today.start, today.now - today.start, 1e-9)
         self._period, passed = PERIOD * day, today.now - today.start
         ages = np.maximum(today.now - today.dynamic["release"], 0.0)
-        notice = float(np.mean(today.notice))
+        notice = max(0.0, float(np.mean(today.notice)))  # An order may be overdue when it comes.
         self._periods_left = max(0.0, today.end - notice - today.now) / self._period
         self._counts = np.bincount(
             (ages / self._period).astype(int), minlength=math.ceil(passed / self._period)

@@ -34,6 +34,7 @@ WITH = {
     "loading_time": corridor(at("a", 1), LATER, loading_time=1),
     "end": corridor(at("a", 1), LATER, end=1),
     "lateness_cost": corridor(at("a", 1, lateness_cost=5, latest=0), LATER),
+    "skills": corridor(at("a", 1, needs=["y"]), LATER, robots=[Robot("x"), Robot("y")]),
 }
 
 
@@ -46,9 +47,8 @@ def test_a_method_solves_it_or_refuses_it_by_name(feature):
         else:
             with pytest.raises(InputError) as refusal:
                 solve(instance, name)
-            assert f"{name} does not support {FEATURES[feature]}; use the method 'search', " in str(
-                refusal.value
-            )
+            assert str(refusal.value).startswith(f"{name} does not support ")
+            assert f"{FEATURES[feature]}; use the method 'search', " in str(refusal.value)
 
 
 @pytest.mark.parametrize("feature", FEATURES)

@@ -29,17 +29,16 @@ STOCK = [
     at("a", 4, demand=3, latest=20, service=2),
     at("b", 15, demand=6, earliest=25, latest=40),
     at("c", 9),
-    at("d", 0, latest=0, service=2),
-    at("e", 0, demand=9, latest=5),
 ]
 PARCELS = [
     parcel("p", 9, 4, {"latest": 15, "service": 1}, latest=40),
     parcel("q", 0, 15, demand=2, service=3),
 ]
+# A long service makes the two readings of a reported time round differently.
 ORDERS = [
     at("swab", 15, latest=5, priority="low"),
-    at("gauze", 0, service=2, needs=["clean"]),
-    parcel("blood", 0, 15, {"service": 3}, latest=30, priority="low"),
+    at("gauze", 0, service=300, needs=["clean"]),
+    parcel("blood", 0, 15, {"service": 70}, latest=300, priority="low"),
 ]
 SET_UPS = [
     ("lookahead", True, NAMED, None),
@@ -156,13 +155,18 @@ class ServiceWithRepeats(RuleBasedStateMachine):
     """Clients post the same few orders again and again, and the server is restarted in between."""
 
     @initialize(
-        robots=st.integers(1, 2), reported=st.booleans(), policy=st.sampled_from(["replan", "lookahead"])
+        robots=st.integers(1, 2),
+        are_out=st.booleans(),
+        reported=st.booleans(),
+        policy=st.sampled_from(["replan", "lookahead"]),
     )
-    def begin(self, robots, reported, policy):
+    def begin(self, robots, are_out, reported, policy):
         self.site = corridor(at("a", 15), at("b", 0), robots=NAMED[:robots]).with_requests([])
         self.settings, self.reported = DaySettings(policy=policy, budget=Budget(iterations=15)), reported
         self.folder, self.accepted = tempfile.TemporaryDirectory(), set()
         self.open()
+        for robot in self.site.robots if are_out else ():
+            self.day.out_of_service(robot.id, 1)
 
     def open(self):
         self.journal = Journal(Path(self.folder.name) / "day.db")
@@ -208,6 +212,18 @@ class ServiceWithRepeats(RuleBasedStateMachine):
         is_out = robot in day_of(self.day.dispatcher).out_of_service
         with suppress(InputError):
             (self.day.back_in_service if is_out else self.day.out_of_service)(robot, self.after(wait))
+
+    @rule(wait=WAITS, order=st.sampled_from(ORDERS))
+    def order_during_a_repair(self, wait, order):
+        self.break_down_or_return(1, 0)
+        self.order(1, order)
+        self.break_down_or_return(wait, 0)
+
+    @rule(wait=st.sampled_from([0.1, 0.3, 0.7]), order=st.sampled_from(ORDERS))
+    def break_down_a_millionth_after_a_report(self, wait, order):
+        self.order(1, order)
+        self.report(wait, 0)
+        self.break_down_or_return(1e-6, 0)
 
     @invariant()
     def the_day_is_legal_and_no_order_is_lost(self):

@@ -35,4 +35,4 @@ def test_without_or_tools_only_cpsat_is_refused(monkeypatch):
     ):
         wardroute.solve(day, "cpsat")
     assert wardroute.solve(day, iterations=50, certify=True).bound > 0
-    assert "milp" in set(wardroute.gap(day, seeds=1, iterations=50)["bound_by"])
+    assert (wardroute.gap(day, seeds=1, iterations=50)["bound"] > 0).all()

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from support.corridor import at, corridor, first_decision
 from wardroute import generate
 from wardroute.heuristics.policies.forecast import Forecast
 from wardroute.model.tasks.outlook import Outlook
@@ -124,3 +125,11 @@ def test_a_rush_that_is_under_way_goes_on_for_a_while():
     forecast, task = forecast_after(day.with_requests([*day.static_requests, *first, *rush]), 22)
     ahead = releases(forecast) - task.now
     assert np.sum(ahead < 30) > 2 * np.sum((ahead >= 90) & (ahead < 120))
+
+
+def test_an_order_that_is_long_overdue_does_not_stretch_the_day():
+    overdue = at("late", 5, release=10, earliest=-9e11, latest=-8e11)
+    forecast = Forecast(first_decision(corridor(at("a", 5, latest=100), overdue), "a"))
+    rows = forecast.draw(np.random.default_rng(0))
+    assert len(rows) > 0
+    assert ((rows["release"] >= 10) & (rows["release"] <= 100)).all()

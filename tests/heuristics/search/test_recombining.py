@@ -140,7 +140,7 @@ def test_recombining_gets_no_more_than_its_trial_where_a_far_depot_fills_every_t
 
 
 def test_recombining_keeps_going_where_it_does_as_well_as_a_long_run(monkeypatch):
-    assert share_of_recombining(generate("R1", size=25), monkeypatch) > 0.4
+    assert share_of_recombining(generate("R1", size=25), monkeypatch) > solver.PATIENCE
 
 
 def test_the_default_budget_finds_the_proven_optimum():
