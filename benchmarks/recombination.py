@@ -72,6 +72,7 @@ def main() -> None:
     for name, runs in groups.items():
         ratios = [compared(journal, *run, given.python if name in NAMES else None) for run in runs]
         rows.append([name, len(runs), *(f"{fmean(column) - 1:+.2%}" for column in zip(*ratios, strict=True))])
+    rows = [[*row, ""][:4] for row in rows]  # The last column may not have been measured.
     print_table(["family", "runs", "against no recombining", "against the other release"], rows)
 
 

@@ -17,7 +17,7 @@ MATHEMATICS = re.compile(r'<(span|div) class="arithmatex">\s*\\[(\[](.*?)\\[)\]]
 def on_files(files: Files, config: Any) -> Files:
     """The README is the first page, and the docstrings make the last."""
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    entries = "".join(f"::: {_home_of(name)}\n\n" for name in sorted(wardroute.__all__, key=_functions_first))
+    entries = "".join(map(_entry, sorted(wardroute.__all__, key=_functions_first)))
     pages = {
         "index.md": readme.replace("](docs/", "]("),
         "signatures.md": "# Signatures\n\nEvery name that `import wardroute` offers, from its docstring. "
@@ -32,8 +32,10 @@ def _functions_first(name: str) -> tuple[bool, str]:
     return name[0].isupper(), name
 
 
-def _home_of(name: str) -> str:
-    return f"{getattr(wardroute, name).__module__}.{name}"
+def _entry(name: str) -> str:
+    # A task has its data from a base class that is not public.
+    options = "    options:\n      inherited_members: true\n" if name == "Task" else ""
+    return f"::: {getattr(wardroute, name).__module__}.{name}\n{options}\n"
 
 
 def on_page_markdown(markdown: str, **_: Any) -> str:
