@@ -156,7 +156,7 @@ PARTS = {"pyvrp": against_pyvrp, "policies": policies}
 if __name__ == "__main__":
     parser = parser_for(__doc__, needs_data=False)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
-    parser.add_argument("--first-seed", type=int, default=700, help="lower ones were used in tuning")
+    parser.add_argument("--first-seed", type=int, default=800, help="lower ones were used in tuning")
     given = parser.parse_args()
     wardroute.solve(static_day("R1", 0, 0), iterations=10)  # Loads the kernels.
     for part in given.only:

@@ -16,6 +16,8 @@ from wardroute.runtime.errors import InputError
 FIRST_SHARE, FIRST_ITERATIONS = 0.05, 25
 # Of a long run's budget, for a last and cooler one.
 POLISH_SHARE, POLISH_HEAT = 0.15, 0.3
+# In iterations for each stop: beyond this, another run gains more than a longer one.
+LONG_RUN, MOST_LONG_RUNS = 1_500, 6
 
 # In iterations for each stop: the least budget for recombining, the race before it, and each of its runs.
 RECOMBINING_FROM, SHORT_RACE, SHORT_TRIAL = 1_500, 250, 30
@@ -56,7 +58,7 @@ def search(task: Task, budget: Budget, start: Plan | None = None) -> Plan:
         if _is_worth_a_trial(annealer, race):
             _anneal_or_recombine(annealer, race)
         else:
-            _anneal_at_length(annealer, race, 1.0)
+            _anneal_at_length(annealer, race, 1.0, _long_runs(annealer))
         leader = race.leader
     return plan_of(task, leader.links)
 
@@ -102,13 +104,23 @@ def _anneal_or_recombine(annealer: Annealer, race: FleetRace) -> None:
     race.note(race.fleet, _polish(annealer, race.leader, race.fleet, 1.0))
 
 
-def _anneal_at_length(annealer: Annealer, race: FleetRace, until: float) -> None:
-    """Until this share of the budget is spent: the race, one long run for its leader, and a cooler one."""
+def _anneal_at_length(annealer: Annealer, race: FleetRace, until: float, runs: int = 1) -> None:
+    """Until this share of the budget is spent: the race, then long runs for its leader, each polished."""
     whole = until - annealer.spent
     race.run(annealer.spent + RACE_SHARE * whole, RUN_SHARE * whole)
-    share = until - POLISH_SHARE * annealer.smallness * whole - annealer.spent
-    race.note(race.fleet, annealer.run(race.leader.links, race.fleet, share))
-    race.note(race.fleet, _polish(annealer, race.leader, race.fleet, until))
+    for left in range(runs, 0, -1):
+        end = until - (until - annealer.spent) * (left - 1) / left
+        share = end - POLISH_SHARE * annealer.smallness * whole / runs - annealer.spent
+        race.note(race.fleet, annealer.run(race.leader.links, race.fleet, share))
+        race.note(race.fleet, _polish(annealer, race.leader, race.fleet, end))
+
+
+def _long_runs(annealer: Annealer) -> int:
+    """The routes of robots that differ are not recombined. On a small day, several runs make up for that."""
+    if not annealer.problem.robots_differ:
+        return 1
+    affordable = annealer.expected_iterations / (LONG_RUN * len(annealer.network.nodes))
+    return int(max(1, min(MOST_LONG_RUNS, affordable)))
 
 
 def _polish(annealer: Annealer, leader: Found, fleet: int, until: float) -> Found:
