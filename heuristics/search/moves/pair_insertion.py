@@ -173,7 +173,8 @@ def _place_pair(
     deliveries: Records, network: Network, state: State, node: int, cutoff: float, everywhere: bool
 ) -> bool:
     stops, first_head = state.stops, len(network.nodes)
-    thorough = uniform(state) < THOROUGH_CHANCE
+    # Not in a first plan, which cannot be cut short: on a late route, cautious estimates rule out little.
+    thorough = uniform(state) < THOROUGH_CHANCE and cutoff < math.inf
     if not everywhere:
         _mark_near_routes(deliveries, network, state, node)
     likeliest = _likeliest_route(network, state, node)
