@@ -23,6 +23,7 @@ _SEARCH_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "laten
 _MILP_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost", "skills"})
 _CPSAT_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost", "skills"})
 _BRANCH_AND_PRICE_FEATURES = frozenset({"loading_time", "end", "lateness_cost"})
+_EVERY_OBJECTIVE = ("stochastic", "mean", "simulated")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,6 +92,16 @@ class Method:
             able = in_words(f"{each.name!r}" for each in POLICIES.values() if not each._unsupported(instance))
             raise InputError(f"{self.name} {refusal}; use the policy {able}")
 
+    def require_minimises(self, objective: str) -> None:
+        """Likewise. Every policy can answer a stochastic day, whatever it minimises itself."""
+        if objective != "stochastic" and objective not in self.objectives:
+            able = in_words(f"{each.name!r}" for each in POLICIES.values() if objective in each.objectives)
+            raise InputError(f"{self.name} {self._objectives_in_words}; use the policy {able}")
+
+    @property
+    def _objectives_in_words(self) -> str:
+        return f"minimises the {in_words(self.objectives)} objective only"
+
     def _unsupported(self, instance: "Instance") -> str | None:
         lacking = () if self.features >= FEATURES.keys() else features_of(instance) - self.features
         names = [name for name in FEATURES if name in lacking]
@@ -105,7 +116,7 @@ class Method:
         if lack := self._unsupported(task.instance):
             return lack
         if ("stochastic" if task.objective == "any holds" else task.objective) not in self.objectives:
-            return f"minimises the {self.objectives[0]} objective only"
+            return self._objectives_in_words
         if not task.is_stage_one and 2 not in self.stages:
             return "solves stage 1 only, with no dynamic request and no robot under way"
         if self.most_requests is not None and len(task.requests) > self.most_requests:
@@ -146,6 +157,7 @@ METHODS = _by_name(
         summary="ruin and recreate under simulated annealing",
         source="heuristics.search.solver:search",
         stages=(1, 2),
+        objectives=_EVERY_OBJECTIVE,
         features=_SEARCH_FEATURES,
         takes_start=True,
         iterations="heuristics.search.solver:default_iterations",
@@ -218,6 +230,7 @@ POLICIES = _by_name(
         summary="as replan, with prices that prepare for later requests",
         source="heuristics.policies.lookahead:lookahead",
         stages=(2,),
+        objectives=_EVERY_OBJECTIVE,
         features=_SEARCH_FEATURES,
         iterations="heuristics.policies.lookahead:ITERATIONS",
         forecasts=True,
@@ -229,6 +242,7 @@ POLICIES = _by_name(
         summary="searches all open stops, for the least cost now",
         source="heuristics.policies.replan:replan",
         stages=(2,),
+        objectives=_EVERY_OBJECTIVE,
         features=_SEARCH_FEATURES,
         iterations="heuristics.policies.replan:ITERATIONS",
         replans=True,
@@ -319,6 +333,7 @@ def record_of(choice: str | Callable[..., Any], known: Mapping[str, Method], kin
         name=name_of(choice),
         summary="",
         source="",
+        objectives=_EVERY_OBJECTIVE,
         stages=(1, 2),
         features=features,
         replans=replans,

@@ -38,3 +38,8 @@ def finished(record: Provenance, timer: Timer) -> Provenance:
     return replace(
         record, seconds=timer.elapsed, loading_seconds=timer.loading_seconds, interrupted=interrupted()
     )
+
+
+def objective_options(objective: str) -> dict[str, object]:
+    """As a day's result records it. The default is left out."""
+    return {} if objective == "stochastic" else {"objective": objective}

@@ -56,7 +56,7 @@ def solve(
     Args:
         instance: An Instance, a path or a name.
         method: A method's name, or a `Solver` of your own.
-        objective: "stochastic" or "mean". By default the first, unless the method knows only the second.
+        objective: "stochastic", "mean" or "simulated". By default the first that the method knows.
         seed: Seeds every random choice.
         iterations: Of a heuristic, or of an exact method's warm start.
         time_limit: In seconds.
@@ -97,7 +97,7 @@ def solve(
         result = Result(plan=outcome.plan, cost=evaluate(instance, outcome.plan), provenance=record)
         if certify or chosen.exact:
             result = with_claims(result, outcome)
-        if result.status or task.objective == "mean":
+        if result.status or kind != "stochastic":
             result = replace(result, objective_kind=kind, objective=outcome.objective)
         require_valid(instance, result)
         result = replace(result, warnings=warnings_with(instance, result.plan))

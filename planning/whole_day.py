@@ -10,6 +10,7 @@ from wardroute.model.budget import Budget, Progress
 from wardroute.model.plans.evaluate import evaluate
 from wardroute.model.plans.plan import Plan
 from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Objective
 from wardroute.model.problem.request import Request
 from wardroute.model.result import Result
 from wardroute.model.solver import Policy, Solver
@@ -29,6 +30,7 @@ def run(
     method: str | Solver = "search",
     policy: str | Policy = "lookahead",
     *,
+    objective: Objective = "stochastic",
     prior: Plan | Result | None = None,
     seed: int = 0,
     iterations: int | None = None,
@@ -48,6 +50,7 @@ def run(
         instance: An Instance, a path or a name.
         method: Plans stage 1: a method's name, or a `Solver` of your own.
         policy: Answers each dynamic request: a policy's name, or a `Policy` of your own.
+        objective: "stochastic" or "simulated": what both stages minimise.
         prior: A static plan to use in place of the method's.
         seed: Seeds every random choice.
         iterations: Of stage 1. It also caps each decision, unless that has a budget of its own.
@@ -77,6 +80,7 @@ def run(
         day_end=day_end,
         past_days=past_days,
         change_cost=change_cost,
+        objective=objective,
     )
     chosen = record_of(policy, POLICIES, "policy")
     chosen.require_supports(instance)

@@ -10,11 +10,14 @@ from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.stop import Route
 from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance, without_origin
+from wardroute.model.problem.parameters import Objective
 from wardroute.model.problem.request import Request
 from wardroute.model.tasks.outlook import Outlook
 from wardroute.model.tasks.robot_state import RobotState
 from wardroute.model.tasks.task import Task
 from wardroute.runtime.errors import ConflictError, InputError
+
+Schedules = tuple[tuple[Visit, ...], ...]
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,10 @@ class Day:
     max_robots: int | None
     now: float
     outlook: Outlook
-    schedules: tuple[tuple[Visit, ...], ...]
+    schedules: Schedules
+    """In the stochastic objective, whose departures commit the legs whatever is minimised."""
+    simulated: Schedules | None = None
+    """Those in the simulated objective, if that is minimised."""
     change_cost: float | None = None
     reported: bool = False
     """Whether only a robot's report finishes a stop."""
@@ -39,13 +45,34 @@ class Day:
 
     @staticmethod
     def begin(
-        instance: Instance, prior: Plan, max_robots: int | None, outlook: Outlook | None = None
+        instance: Instance,
+        prior: Plan,
+        max_robots: int | None,
+        outlook: Outlook | None = None,
+        objective: Objective = "stochastic",
     ) -> "Day":
         """The day before its first dynamic request. Those of `instance` are dropped unseen."""
         known = without_origin(instance).with_requests(instance.static_requests)
         known.travel  # noqa: B018  Computed once here, the matrix is shared by every later copy.
-        timed = tuple(schedules(known, prior))
-        return Day(known, prior, max_robots, known.parameters.start, outlook or Outlook(), timed)
+        return Day(known, prior, max_robots, known.parameters.start, outlook or Outlook(), ()).timed_in(
+            objective
+        )
+
+    @property
+    def objective(self) -> Objective:
+        return "stochastic" if self.simulated is None else "simulated"
+
+    @property
+    def expected(self) -> Schedules:
+        """The schedules in the day's objective."""
+        return self.schedules if self.simulated is None else self.simulated
+
+    def timed_in(self, objective: Objective) -> "Day":
+        """With every route timed afresh."""
+        simulated = (
+            tuple(schedules(self.instance, self.plan, objective)) if objective == "simulated" else None
+        )
+        return replace(self, schedules=tuple(schedules(self.instance, self.plan)), simulated=simulated)
 
     def at(self, time: float, subject: str = "the event") -> "Day":
         """The day at a later time. A stop that should have been reported by then is overdue."""
@@ -79,7 +106,7 @@ class Day:
             position = anchor_by_reports(self.instance, route, visits, time)
         else:
             position = anchor_by_clock(route, visits, time)
-        return RobotState(route, position, visits[position], _robot_id(self.plan, robot))
+        return RobotState(route, position, self.expected[robot][position], _robot_id(self.plan, robot))
 
     def robots_at(self, time: float) -> tuple[RobotState, ...]:
         return tuple(self.robot_at(robot, time) for robot in range(len(self.plan.routes)))
@@ -98,6 +125,7 @@ class Day:
             pending=tuple(map(self.instance.request, waiting)),
             load_limit=self.instance.capacity,
             max_robots=self.max_robots,
+            objective=self.objective,
             robots=self.robots_at(self.now),
             now=self.now,
             rejected=tuple(self.plan.rejected),
@@ -113,10 +141,16 @@ class Day:
         return replace(self, instance=task.instance, now=now, waiting=waiting).with_plan(plan)
 
     def with_plan(self, plan: Plan) -> "Day":
-        timed = dict(enumerate(self.schedules))
-        for robot, route in changed_routes(self.plan.routes, plan.routes).items():
-            timed[robot] = schedule(self.instance, route, robot_id=_robot_id(plan, robot))
-        return replace(self, plan=plan, schedules=tuple(timed.values()))
+        changed = changed_routes(self.plan.routes, plan.routes)
+
+        def updated(before: Schedules, objective: Objective) -> Schedules:
+            timed = dict(enumerate(before))
+            for robot, route in changed.items():
+                timed[robot] = schedule(self.instance, route, objective, _robot_id(plan, robot))
+            return tuple(timed.values())
+
+        simulated = None if self.simulated is None else updated(self.simulated, "simulated")
+        return replace(self, plan=plan, schedules=updated(self.schedules, "stochastic"), simulated=simulated)
 
     def with_routes(self, changed: Mapping[int, Route]) -> "Day":
         """With other routes for some of its robots."""

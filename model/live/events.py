@@ -14,7 +14,6 @@ from wardroute.model.live.commitment import (
 )
 from wardroute.model.live.day import Day
 from wardroute.model.plans.activity import location_of, time_at_depot
-from wardroute.model.plans.evaluate import schedule, schedules
 from wardroute.model.plans.stop import Route, Stop
 from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance, without_origin
@@ -53,14 +52,18 @@ def route_index(day: Day, robot: RobotName) -> int | None:
 
 
 def remaining_visits(day: Day, robot: RobotName, time: float) -> tuple[Visit, ...]:
+    """In the day's objective, but each departure is the one at which its leg is committed."""
     if (index := route_index(day, robot)) is None:
         return ()
     route, visits = day.plan.routes[index], day.schedules[index]
-    if not day.reported:
-        return visits[_next_by_clock(route, visits, time) :]
-    if (overdue := with_overdue_stop(route, visits, time)) is not route:
-        visits = schedule(day.instance, overdue, robot_id=robot if isinstance(robot, str) else None)
-    return visits[last_report(route) + 1 :]
+    if day.reported:
+        day, first = day.with_routes({index: with_overdue_stop(route, visits, time)}), last_report(route) + 1
+    else:
+        first = _next_by_clock(route, visits, time)
+    if day.simulated is None:
+        return day.schedules[index][first:]
+    both = zip(day.simulated[index][first:], day.schedules[index][first:], strict=True)
+    return tuple(visit._replace(departure=committing.departure) for visit, committing in both)
 
 
 def _next_by_clock(route: Route, visits: Sequence[Visit], time: float) -> int:
@@ -69,9 +72,9 @@ def _next_by_clock(route: Route, visits: Sequence[Visit], time: float) -> int:
     return next((each for each in unreported if visits[each].finish >= time - COMMIT_TOLERANCE), len(route))
 
 
-def _is_under_way(day: Day, robot: RobotState) -> bool:
+def _is_under_way(day: Day, index: int, robot: RobotState) -> bool:
     """Whether it has left for its anchor, and not finished there."""
-    is_due = not day.reported and robot.anchor.finish <= day.now + COMMIT_TOLERANCE
+    is_due = not day.reported and day.schedules[index][robot.position].finish <= day.now + COMMIT_TOLERANCE
     return robot.position > last_report(robot.route) and not is_due
 
 
@@ -88,7 +91,7 @@ def cancel(day: Day, request_id: str, time: float) -> Step:
         return Step(replace(day, waiting=tuple(name for name in day.waiting if name != request_id)), {})
     index = _carrier(day, request_id)
     robot = day.robot_at(index, time)
-    is_under_way = _is_under_way(day, robot)
+    is_under_way = _is_under_way(day, index, robot)
     finished = robot.route[: robot.position + (not is_under_way)]
     if any(stop.request == request_id and stop.is_delivery for stop in finished):
         raise ConflictError(f"request {request_id!r} cannot be cancelled: it is served")
@@ -163,7 +166,7 @@ def out_of_service(day: Day, robot: RobotName, time: float) -> Step:
         return Step(day, {})
     state = day.robot_at(index, time)
     *behind, anchor = state.route[: state.position + 1]
-    is_under_way = _is_under_way(day, state)
+    is_under_way = _is_under_way(day, index, state)
     unfinished = [
         stop.request for stop in state.route[state.position + (not is_under_way) :] if stop.is_delivery
     ]
@@ -193,8 +196,7 @@ def resumed(day: Day, instance: Instance, result: Result) -> Day:
         instance=without_origin(instance),
         plan=result.plan,
         now=max((step.time for step in steps_of(result)), default=day.now),
-        schedules=tuple(schedules(instance, result.plan)),
         waiting=result.waiting,
         out_of_service=robots_out_of_service(result.events),
         stranded={name: place for event in result.events for name, place in event.stranded.items()},
-    )
+    ).timed_in(day.objective)

@@ -47,7 +47,10 @@ class WorkingFleet:
         robot_ids = whole.plan.robot_ids and [whole.plan.robot_ids[index] for index, _ in kept]
         plan = Plan([whole.plan.routes[index][cut:] for index, cut in kept], whole.plan.rejected, robot_ids)
         timed = tuple(whole.schedules[index][cut:] for index, cut in kept)
-        return replace(whole, instance=instance, plan=plan, schedules=timed, max_robots=limit)
+        simulated = whole.simulated and tuple(whole.simulated[index][cut:] for index, cut in kept)
+        return replace(
+            whole, instance=instance, plan=plan, schedules=timed, simulated=simulated, max_robots=limit
+        )
 
     def _handed_over(self, request: Request) -> Request:
         """It was accepted, so it may not be rejected now. A parcel is fetched where it was left."""

@@ -2,26 +2,24 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from wardroute.model.plans.activity import Activity, activity_at, time_at_depot
+from wardroute.model.plans.clocks import Clock, clock_for
 from wardroute.model.plans.legs import leg_time, legs_of, paid_travel
 from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.shorthand import spelt_out
 from wardroute.model.plans.steps import (
     DELIVERY,
     RELOAD,
-    Time,
-    arrive,
-    depart,
+    departure_floor,
     load_after,
     load_up,
     parcels_after,
-    serve,
-    travel,
 )
 from wardroute.model.plans.stop import Route, Stop
-from wardroute.model.plans.timing import chance_on_time, floor_of
+from wardroute.model.plans.timing import floor_of
 from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import Timing, checked_timing
@@ -57,15 +55,23 @@ def schedule(
     Args:
         instance: Has the route's requests.
         route: One of a plan's `routes`.
-        objective: "stochastic", or "mean" for no variance.
+        objective: "stochastic", "mean" for no variance, or "simulated" for whole distributions.
         robot_id: The route's own among the plan's `robot_ids`, where the instance's robots differ.
     """
-    uncertain = checked_timing(objective) != "mean"
+    clock = clock_for(instance, checked_timing(objective), instance.robot_type(robot_id).start)
+    return timed_by(clock, instance, route, objective, robot_id)
+
+
+def timed_by(
+    clock: Clock, instance: Instance, route: Route, objective: Timing, robot_id: str | None
+) -> tuple[Visit, ...]:
+    """`clock` begins at the robot's start, and ends where the route does."""
+    uncertain = objective != "mean"
     legs = legs_of(instance, uncertain)
     start = instance.parameters.start
     robot = instance.robot_type(robot_id)
     depot = place = instance.place(robot.depot)
-    time, loads, hold = (robot.start, 0.0), (0.0, 0.0), -math.inf
+    loads, hold = (0.0, 0.0), -math.inf
     visits = []
     for position, stop in enumerate(route, 1):
         if stop.request is not None and not instance.has_request(stop.request):
@@ -73,34 +79,37 @@ def schedule(
         if stop.out_at is not None:
             place, loads, hold = depot, (0.0, 0.0), floor_of(stop.hold_until, start)
             visits.append(_after_breakdown(instance, stop, robot.start, leaves=position < len(route)))
-            time = visits[-1].finish, 0.0
+            clock.set(visits[-1].finish)
             continue
         activity = activity_at(instance, stop)
         origin, place = place, instance.place(activity.location) if activity else depot
-        if objective == "any holds":
-            time = time[0], 0.0
-        release = activity.release if activity else -math.inf
-        if hold > -math.inf or release > -math.inf:
-            time = depart(time, hold, release)
-        duration, variance = leg_time(legs, origin, place, time[0])
-        time = travel(time, duration, variance)
         if activity is not None:
-            arrival, lateness = _arrive_as_known(
-                stop, time, activity.earliest, activity.latest, activity.service
-            )
-            chance = chance_on_time(*arrival, activity.latest)
-            time = serve(arrival, activity.service, activity.service_variance if uncertain else 0.0)
-            time = time if stop.done_at is None else (stop.done_at, 0.0)
+            earliest, latest, service = activity.earliest, activity.latest, activity.service
+            floor = departure_floor(hold, activity.release)
         else:
             is_home = position == len(route) or route[position].out_at is not None
-            end = robot.end if is_home and not stop.skipped else math.inf
-            arrival, lateness = _arrive_as_known(stop, time, -math.inf, end, 0.0)
-            chance = chance_on_time(*arrival, end)
-            time = arrival if is_home else load_up(arrival, time_at_depot(instance, stop))
+            latest = robot.end if is_home and not stop.skipped else math.inf
+            earliest, service, floor = -math.inf, 0.0, hold
+
+        if objective == "any holds":
+            clock.set(clock.time[0])
+        if floor > -math.inf:
+            clock.wait(floor)
+        duration, variance = leg_time(legs, origin, place, clock.time[0])
+        clock.travel(duration, variance, earliest)
+        lateness, chance = _arrive_as_known(clock, stop, earliest, latest, service)
+        departure, arrival = clock.departure(duration), clock.time
+
+        if activity is None:
+            clock.spend(0.0 if is_home else time_at_depot(instance, stop), 0.0)
+        elif stop.done_at is None:
+            clock.spend(service, activity.service_variance if uncertain else 0.0)
+        else:
+            clock.set(stop.done_at)
         loads = loads_after(loads, activity)
         hold = floor_of(stop.hold_until, start)
         paid = paid_travel(legs, origin, place)
-        values = stop.request, arrival[0] - duration, paid, *arrival, lateness, chance, *time, loads[0]
+        values = stop.request, departure, paid, *arrival, lateness, chance, *clock.time, loads[0]
         if loads[1] or stop.pickup or stop.skipped:
             visit = Visit(
                 *values,
@@ -116,14 +125,15 @@ def schedule(
 
 
 def _arrive_as_known(
-    stop: Stop, door: Time, earliest: float, latest: float, service: float
-) -> tuple[Time, float]:
+    clock: Clock, stop: Stop, earliest: float, latest: float, service: float
+) -> tuple[float, float]:
     """A report gives only the finish, so the service is taken to have lasted its mean."""
     if stop.done_at is not None:
-        return arrive((stop.done_at - service, 0.0), -math.inf, latest)
-    return arrive(
-        door, earliest if stop.overdue_at is None else max(earliest, stop.overdue_at - service), latest
-    )
+        clock.set(stop.done_at - service)
+        return clock.arrive(-math.inf, latest)
+    if stop.overdue_at is not None:
+        earliest = max(earliest, stop.overdue_at - service)
+    return clock.arrive(earliest, latest)
 
 
 def _after_breakdown(instance: Instance, stop: Stop, shift_start: float, leaves: bool) -> Visit:
@@ -151,10 +161,15 @@ def evaluate(instance: Instance, plan: Plan, objective: Timing = "stochastic") -
     Args:
         instance: Has the plan's requests, and the prices.
         plan: What to price.
-        objective: "stochastic", or "mean" for no variance.
+        objective: "stochastic", "mean" for no variance, or "simulated" for what `simulate` estimates.
     """
-    parameters, plan = instance.parameters, spelt_out(instance, plan)
-    visits = [visit for route in schedules(instance, plan, objective) for visit in route]
+    plan = spelt_out(instance, plan)
+    return cost_of(instance, plan, schedules(instance, plan, objective))
+
+
+def cost_of(instance: Instance, plan: Plan, timed: Iterable[Iterable[Visit]]) -> Cost:
+    """`timed` has the schedules of its routes."""
+    parameters, visits = instance.parameters, [visit for route in timed for visit in route]
     lateness_by_price: defaultdict[float, list[float]] = defaultdict(list)
     for visit in visits:
         lateness_by_price[lateness_price(instance, visit.request)].append(visit.lateness)

@@ -135,7 +135,10 @@ class Instance:
             "robots": ", ".join(robot.id for robot in self.robots) or None,
         }
         numbers = {"capacity": self.capacity, **vars(self.parameters)}
+        distribution = numbers.pop("distribution")
         settings = ", ".join(f"{name} {value:g}" for name, value in numbers.items() if value is not None)
+        if distribution != "normal":
+            settings += f", distribution {distribution}"
         return html_table(
             f"Instance {self.name}", [*counts.items(), ("depot", self.depot), ("settings", settings)]
         )

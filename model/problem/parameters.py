@@ -7,10 +7,12 @@ from typing import Any, Literal
 from wardroute.model.fields import number, numbers_if_given, store, whole_number
 from wardroute.runtime.errors import InputError
 
-Objective = Literal["stochastic", "mean"]
+Objective = Literal["stochastic", "mean", "simulated"]
 Timing = Objective | Literal["any holds"]
 """With "any holds" the variance is 0 before every leg, and only the leg's own counts. A hold raises the mean
 and lowers the variance, so no choice of holds makes a route's stochastic cost less than that."""
+
+DISTRIBUTIONS = ("normal", "lognormal")
 
 _NOT_NEGATIVE = (
     "rejection_cost",
@@ -24,7 +26,7 @@ _NOT_NEGATIVE = (
     "loading_time",
 )
 # Beyond the paper, with the values that switch them off. Files and displays leave those out.
-_ADDITIONS = {"loading_time": 0.0, "end": None, "parcel_capacity": None}
+_ADDITIONS = {"loading_time": 0.0, "end": None, "parcel_capacity": None, "distribution": "normal"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +46,8 @@ class Parameters:
     loading_time: float = 0.0
     end: float | None = None
     parcel_capacity: float | None = None
+    distribution: str = "normal"
+    """The shape of travel and service times, in the simulated objective and by default in `simulate`."""
 
     def __post_init__(self) -> None:
         store(self, **{name: number(getattr(self, name), name, least=0) for name in _NOT_NEGATIVE})
@@ -56,6 +60,7 @@ class Parameters:
             raise InputError(f"safety_stock is a share from 0 to 1, not {self.safety_stock:g}")
         if not 0 < self.epsilon < 1:
             raise InputError(f"epsilon must lie strictly between 0 and 1, not {self.epsilon:g}")
+        checked_distribution(self.distribution)
         if self.max_robots is not None:
             store(self, max_robots=whole_number(self.max_robots, "max_robots", least=1))
 
@@ -85,8 +90,22 @@ def checked_objective(objective: str) -> Objective:
         return "stochastic"
     if objective == "mean":
         return "mean"
-    raise InputError(f"the objective is 'stochastic' or 'mean', not {objective!r}")
+    if objective == "simulated":
+        return "simulated"
+    raise InputError(f"the objective is 'stochastic', 'mean' or 'simulated', not {objective!r}")
 
 
 def checked_timing(timing: str) -> Timing:
     return "any holds" if timing == "any holds" else checked_objective(timing)
+
+
+def checked_distribution(distribution: object) -> str:
+    if not isinstance(distribution, str) or distribution not in DISTRIBUTIONS:
+        raise InputError(f"the distribution is {' or '.join(DISTRIBUTIONS)}, not {distribution!r}")
+    return distribution
+
+
+def checked_day_objective(objective: str) -> Objective:
+    if checked_objective(objective) == "mean":
+        raise InputError("a day's objective is 'stochastic' or 'simulated'; 'mean' is for solve and gap")
+    return checked_objective(objective)

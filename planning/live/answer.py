@@ -26,7 +26,7 @@ class Answer:
 def answer_to(request_id: str, day: Day, robots: Iterable[int], moved: tuple[str, ...]) -> Answer:
     """`robots` are those whose routes the decision changed."""
     for robot in robots:
-        for visit in day.schedules[robot]:
+        for visit in day.expected[robot]:
             if visit.request == request_id and not visit.pickup:
                 robot_id = day.plan.robot_ids[robot] if day.plan.robot_ids else None
                 return Answer(True, robot, visit.arrival, visit.chance_on_time, robot_id, moved)

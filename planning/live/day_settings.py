@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 from wardroute.model.budget import Budget
 from wardroute.model.plans.plan import Plan
 from wardroute.model.problem.instance import Instance, without_closing_time
+from wardroute.model.problem.parameters import Objective, checked_day_objective
 from wardroute.model.problem.request import Request
 from wardroute.model.result import Result
 from wardroute.model.solver import Policy, Solver
 from wardroute.model.tasks.changes import change_options, checked_change_cost
 from wardroute.planning.live.dispatcher import Dispatcher
 from wardroute.planning.methods import POLICIES, record_of
+from wardroute.planning.provenance import objective_options
 from wardroute.planning.static import solve
 
 
@@ -28,6 +30,7 @@ class DaySettings:
     day_end: float | None = None
     past_days: Sequence[Sequence[Request]] = ()
     change_cost: float | None = None
+    objective: Objective = "stochastic"
     usual_deadline: float | None = None
     """For a policy that searches, if decisions have no budget of their own."""
 
@@ -37,14 +40,22 @@ class DaySettings:
         given = {name: getattr(self, name) for name in ("decision_iterations", "deadline", "day_end")}
         given["past_days"] = len(self.past_days) or None
         stated = {name: value for name, value in given.items() if value is not None}
-        return stated | change_options(checked_change_cost(self.change_cost))
+        return (
+            stated | objective_options(self.objective) | change_options(checked_change_cost(self.change_cost))
+        )
 
     def static_plan(self, instance: Instance) -> Plan:
         """The given one, or else the method's. A policy that cannot take the day is refused first."""
-        record_of(self.policy, POLICIES, "policy").require_supports(instance)
+        policy = record_of(self.policy, POLICIES, "policy")
+        policy.require_supports(instance)
+        policy.require_minimises(checked_day_objective(self.objective))
         prior = self.prior
         if prior is None:
-            prior = solve(without_closing_time(instance), self.method, **vars(self.budget))
+            # By default a method minimises what it can, such as the mean objective.
+            objective = None if self.objective == "stochastic" else self.objective
+            prior = solve(
+                without_closing_time(instance), self.method, objective=objective, **vars(self.budget)
+            )
         return prior.prior or prior.plan if isinstance(prior, Result) else prior
 
     def dispatcher(
@@ -71,4 +82,5 @@ class DaySettings:
             deadline=each.time_limit,
             change_cost=self.change_cost,
             reported=reported,
+            objective=self.objective,
         )

@@ -15,11 +15,12 @@ from wardroute.model.budget import Budget
 from wardroute.model.fields import number, whole_number
 from wardroute.model.live import events
 from wardroute.model.live.day import Day, changed_routes
-from wardroute.model.plans.evaluate import evaluate
+from wardroute.model.plans.evaluate import cost_of, evaluate
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.shorthand import spelt_out
 from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance, relabelled
+from wardroute.model.problem.parameters import Objective, checked_day_objective
 from wardroute.model.problem.request import Request
 from wardroute.model.result import LIVE_METHOD, Decision, Event, EventKind, Result
 from wardroute.model.solver import Policy
@@ -35,7 +36,7 @@ from wardroute.planning.live.opening import (
 )
 from wardroute.planning.live.replanning import replanned
 from wardroute.planning.methods import POLICIES, record_of
-from wardroute.planning.provenance import provenance_of
+from wardroute.planning.provenance import objective_options, provenance_of
 from wardroute.results.stored.dispatcher_json import SavedDay, read_saved_day, write_saved_day
 from wardroute.runtime.clock import Timer
 from wardroute.runtime.collector import collector_paused
@@ -62,6 +63,7 @@ class Dispatcher:
         iterations: Of each decision, by default the policy's own number.
         deadline: The seconds for each decision.
         reported: Whether only `done` finishes a stop. Otherwise the clock does, and `done` corrects it.
+        objective: "stochastic" or "simulated": what the policy minimises, and the answers' times are in.
     """
 
     def __init__(
@@ -79,8 +81,10 @@ class Dispatcher:
         deadline: float | None = None,
         change_cost: float | None = None,
         reported: bool = False,
+        objective: Objective = "stochastic",
     ) -> None:
         chosen = record_of(policy, POLICIES, "policy")
+        chosen.require_minimises(checked_day_objective(objective))
         self._method = chosen
         self._budget = Budget(seed=seed, iterations=iterations, time_limit=deadline)
         if not isinstance(instance, Instance):
@@ -100,7 +104,7 @@ class Dispatcher:
         outlook = Outlook(expected_requests=expected_requests, day_end=day_end, past_days=past_days)
         for past_day in outlook.past_days:
             instance.with_requests(past_day)  # Refuses a location that this site does not have.
-        day = Day.begin(instance, self._prior, max_robots, outlook)
+        day = Day.begin(instance, self._prior, max_robots, outlook, objective)
         self._day = replace(
             day, change_cost=checked_change_cost(change_cost), reported=as_flag(reported, "reported")
         )
@@ -110,7 +114,7 @@ class Dispatcher:
         self._events: tuple[Event, ...] = ()
         if chosen.name in POLICIES:
             with_parcels = "parcels" in chosen.features and may_get_parcels(instance, outlook)
-            load_kernels(chosen.function, self.instance, with_parcels=with_parcels)
+            load_kernels(chosen.function, self.instance, objective, with_parcels=with_parcels)
 
     @property
     def instance(self) -> Instance:
@@ -249,7 +253,8 @@ class Dispatcher:
 
     def result(self) -> Result:
         """The day so far, as `check` and `save` take it together with `instance`."""
-        return Result(
+        day, options = self._day, change_options(self._day.change_cost)
+        result = Result(
             plan=self.plan,
             cost=evaluate(self.instance, self.plan),
             prior=self._prior,
@@ -264,10 +269,14 @@ class Dispatcher:
                 LIVE_METHOD,
                 self._budget,
                 policy=self._method.name,
-                options=change_options(self._day.change_cost),
+                options=options | objective_options(day.objective),
             ),
             warnings=self.instance.file_notes.warnings,
         )
+        if day.simulated is None:
+            return result
+        simulated = cost_of(day.instance, day.plan, day.simulated)
+        return replace(result, objective_kind="simulated", objective=simulated.total)
 
     def save(self, path: str | Path) -> None:
         """Write the whole state.
@@ -330,6 +339,7 @@ def resume(saved: SavedDay, policy: str | Policy | None = None) -> Dispatcher:
         deadline=record.time_limit,
         change_cost=record.options.get("change_cost"),
         reported=result.reported,
+        objective=record.options.get("objective", "stochastic"),
     )
     dispatcher._day = events.resumed(dispatcher._day, instance, result)
     dispatcher._decisions, dispatcher._events = result.decisions or (), result.events

@@ -46,7 +46,7 @@ def open_live_day(journal: Journal, instance: Instance, settings: DaySettings, r
         _say_that_it_goes_on(dispatcher, len(entries), record, name_of(settings.policy), reported)
     policy = POLICIES[str(prior_and_settings(beginning.saved.result)[1].policy)]
     if "parcels" in policy.features:  # Any client may send the first one.
-        load_kernels(policy.function, dispatcher.instance, with_parcels=True)
+        load_kernels(policy.function, dispatcher.instance, day_of(dispatcher).objective, with_parcels=True)
     day = LiveDay(dispatcher, journal, entries, lambda: (time.time() - beginning.clock_zero) / 60)
     if lost:
         day.recover(lost)

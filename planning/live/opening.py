@@ -8,6 +8,7 @@ from wardroute.model.budget import Budget
 from wardroute.model.live.day import Day
 from wardroute.model.plans.plan import Plan
 from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Objective
 from wardroute.model.problem.request import Pickup, Request
 from wardroute.model.result import Event, Provenance, Result, steps_of
 from wardroute.model.solver import Policy
@@ -66,10 +67,10 @@ def may_get_parcels(instance: Instance, outlook: Outlook) -> bool:
     return has_room or any(request.pickup is not None for request in requests)
 
 
-def load_kernels(policy: Policy, instance: Instance, *, with_parcels: bool) -> None:
+def load_kernels(policy: Policy, instance: Instance, objective: Objective, *, with_parcels: bool) -> None:
     """Answer made-up requests and forget them, so that the first real one does not wait for numba."""
     site, time = instance.with_requests(()), instance.parameters.start + 1
-    day = Day.begin(site, Plan([]), None, Outlook(expected_requests=2, day_end=time + 100))
+    day = Day.begin(site, Plan([]), None, Outlook(expected_requests=2, day_end=time + 100), objective)
     for name, pickup in {"a": None, "b": None, **({"c": Pickup(site.depot)} if with_parcels else {})}.items():
         times: dict[str, Any] = {"earliest": time, "latest": time + 9, "service": 1, "release": time}
         task = day.task(Request(name, site.depot, demand=0, pickup=pickup, **times))

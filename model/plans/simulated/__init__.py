@@ -1,0 +1,5 @@
+"""The simulated objective: each time's whole distribution, carried along a route on a grid.
+
+Mass is only ever shared between two points so that its mean stays. Lateness is convex, so the grid can
+overstate it a little and cannot understate it, and a bound on the true cost is a bound on the grid's.
+"""
