@@ -101,6 +101,7 @@ class Annealer:
             timer = Timer(max(seconds, 1e-9))
             begin(self.network, state, links, fleet, charged)
             if state.tally["best_total"][0] < math.inf:
+                self._after_beginning(state)
                 self._cool(state, iterations, timer, share, heat)
             return _found(state)
 
@@ -167,7 +168,7 @@ class Annealer:
             steps = int(min(stride, iterations - done))
             surcharge = self.network.travel_cost * (cooling.travel_weight_at(progress) - 1)
             network = self.network._replace(travel_cost=self.network.travel_cost + surcharge)
-            anneal(
+            self._anneal(
                 network, state, steps, cooling.temperature_at(progress), cooling.factor(iterations), surcharge
             )
             done += steps
@@ -175,6 +176,14 @@ class Annealer:
             if state is self._states[0]:
                 self.done += steps
                 self._report(state, self.spent - share * (1 - progress))
+
+    def _after_beginning(self, state: State) -> None:
+        """For an annealer with prices of its own."""
+
+    def _anneal(
+        self, network: Network, state: State, steps: int, temperature: float, cooling: float, surcharge: float
+    ) -> None:
+        anneal(network, state, steps, temperature, cooling, surcharge)
 
     def _report(self, state: State, spent: float) -> None:
         cost = float(state.tally["best_total"][0])

@@ -34,6 +34,13 @@ def _total(network: Network, state: State) -> float:
 
 
 @inline_kernel
+def set_surcharge(network: Network, state: State, surcharge: float) -> None:
+    tally = state.tally[0]
+    tally.cost += (surcharge - tally.surcharge) * _travel(network, state)
+    tally.surcharge = surcharge
+
+
+@inline_kernel
 def keep_if_best(network: Network, state: State) -> None:
     tally, total = state.tally[0], _total(network, state)
     if total < tally.best_total - 1e-7:
@@ -136,8 +143,7 @@ def anneal(
 ) -> None:
     """`cooling` multiplies the temperature at each iteration. `network.travel_cost` includes `surcharge`."""
     tally = state.tally[0]
-    tally.cost += (surcharge - tally.surcharge) * _travel(network, state)
-    tally.surcharge = surcharge
+    set_surcharge(network, state, surcharge)
     for _ in range(iterations):
         cost, robots = tally.cost, tally.robots
         limit = annealed_cost(state) - temperature * math.log(1.0 - uniform(state))

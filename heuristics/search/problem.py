@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wardroute.heuristics.search.simulated.estimate import with_simulated_estimate
+from wardroute.heuristics.search.solution.normal import TABLE
 from wardroute.model.plans.legs import least_times
 from wardroute.model.problem.instance import Matrix
 from wardroute.model.tasks.network import ANY_ROBOT, NODE, Network, NodeNumbers, Records, build_network
@@ -30,6 +32,7 @@ class Problem(NamedTuple):
     - A node costs its `waiting_price` for each unit of time from `waiting_from` to the arrival.
     - A node costs its `change_cost` on any route but that of the anchor in the slot `owner`.
     - `lateness_cost` is the least that any lateness costs. Node 0 has the price of coming home late.
+    - In the simulated objective, `waits` and each node's `earliest` are those of its estimate.
     - An anchor's `price` is its premium, above the cheapest new robot. `robot_cost` is a typical price.
     """
     travel_to: Matrix
@@ -74,7 +77,9 @@ class Problem(NamedTuple):
 
 
 def problem_of(task: Task) -> Problem:
-    network = build_network(task)
+    network = build_network(task)._replace(waits=TABLE)
+    if task.objective == "simulated":
+        network = with_simulated_estimate(network, task.instance.parameters.distribution)
     is_symmetric = task.instance.travel_times is None
     travel_to = least_times(network.legs) if is_symmetric else least_times(network.legs).T.copy()
     travel_to.flags.writeable = False

@@ -40,11 +40,29 @@ def search(task: Task, budget: Budget, start: Plan | None = None) -> Plan:
     timer = Timer(budget.time_limit)
     if not task.requests:
         return task.plan(robot.tail for robot in task.robots)
-    problem, stops = problem_of(task), len(task.activities)
-    network, iterations = problem.network, budget.iterations_or(default_iterations(stops))
-    annealer = Annealer(problem, budget, timer, iterations, pooling=_can_recombine(problem))
+    problem, iterations = problem_of(task), budget.iterations_or(default_iterations(len(task.activities)))
+    if task.objective != "simulated":
+        return plan_of(task, _best_plans(task, problem, start, budget, timer, iterations)[0].links)
 
-    links, most = links_of(task, problem, start), FIRST_ITERATIONS * stops
+    with loading():
+        from wardroute.heuristics.search.simulated.refining import refined
+
+    on_grid = iterations and round(GRID_SHARE * iterations)
+    estimating = Timer(budget.within(timer, 1 - GRID_SHARE).time_limit)
+    plans = _best_plans(task, problem, start, budget, estimating, iterations and iterations - on_grid)
+    return plan_of(task, refined(task, problem, plans, budget.within(timer), on_grid).links)
+
+
+GRID_SHARE = 0.3
+
+
+def _best_plans(
+    task: Task, problem: Problem, start: Plan | None, budget: Budget, timer: Timer, iterations: int | None
+) -> list[Found]:
+    """The cheapest, and then the best with each other number of robots that was tried."""
+    network = problem.network
+    annealer = Annealer(problem, budget, timer, iterations, pooling=_can_recombine(problem))
+    links, most = links_of(task, problem, start), FIRST_ITERATIONS * len(task.activities)
     annealer.charge(0)  # Of a short limit, setting up would take all of the first plan's share.
     leader = annealer.run(links, network.max_robots, FIRST_SHARE, most=most, charged=True)
     are_windows_hard = has_hard_windows(network)
@@ -52,15 +70,13 @@ def search(task: Task, budget: Budget, start: Plan | None = None) -> Plan:
         leader = _better(leader, annealer.fit(links_of(task, problem), network.max_robots, RACE_SHARE / 2))
     if are_windows_hard and leader.is_punctual and fewer_robots_always_pay(problem, leader):
         leader = smallest_fleet(annealer, leader, 1 - POLISH_SHARE)
-        leader = _better(leader, _polish(annealer, leader, leader.robots, 1.0))
+        return [_better(leader, _polish(annealer, leader, leader.robots, 1.0))]
+    race = FleetRace(annealer, leader)
+    if _is_worth_a_trial(annealer, race):
+        _anneal_or_recombine(annealer, race)
     else:
-        race = FleetRace(annealer, leader)
-        if _is_worth_a_trial(annealer, race):
-            _anneal_or_recombine(annealer, race)
-        else:
-            _anneal_at_length(annealer, race, 1.0, _long_runs(annealer))
-        leader = race.leader
-    return plan_of(task, leader.links)
+        _anneal_at_length(annealer, race, 1.0, _long_runs(annealer))
+    return [race.leader, *(found for found in race.entries if found.robots != race.leader.robots)]
 
 
 def _can_recombine(problem: Problem) -> bool:

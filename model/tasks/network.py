@@ -91,6 +91,8 @@ class Network(NamedTuple):
     epsilon: float
     max_robots: int
     """Never more than can be put to use, so it is a number even when the task has no limit."""
+    waits: Records = np.empty(0)
+    """The search's table of what a wait does to a time. Other methods use the formula."""
 
 
 def node_stops(task: Task) -> list[Stop]:

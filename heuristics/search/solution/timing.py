@@ -63,7 +63,7 @@ def go(
     """`by_depot` is the place at which it reloads on the way, or DIRECTLY."""
     paid, duration, carry = 0.0, 0.0, 1.0
     if by_depot != DIRECTLY:
-        time = quick_later(time[0], time[1], hold)[:2]
+        time = quick_later(network.waits, time[0], time[1], hold)[:2]
         leg, leg_variance = leg_time(network.legs, place, by_depot, time[0])
         time = load_up(travel(time, leg, leg_variance), network.loading_time)
         paid = paid_travel(network.legs, place, by_depot)
@@ -71,7 +71,7 @@ def go(
         place, hold = by_depot, -math.inf
     floor = departure_floor(hold, release)
     if floor > -math.inf:
-        mean, variance, carry = quick_later(time[0], time[1], floor)
+        mean, variance, carry = quick_later(network.waits, time[0], time[1], floor)
         time = mean, variance
     leg, leg_variance = leg_time(network.legs, place, destination, time[0])
     paid += paid_travel(network.legs, place, destination)
@@ -94,14 +94,14 @@ def go_on(network: Network, time: Time, place: int, reload: bool, before: Any) -
 @inline_kernel
 def closing_penalty(network: Network, home: Time, end: float) -> tuple[float, float]:
     """The cost of coming home after `end`, and its slope."""
-    lateness, chance_late = quick_lateness(home[0], home[1], end)
+    lateness, chance_late = quick_lateness(network.waits, home[0], home[1], end)
     return network.nodes[0].lateness_cost * lateness, network.nodes[0].lateness_cost * chance_late
 
 
 @inline_kernel
 def visit(network: Network, door: Time, stop: Any) -> Served:
-    mean, variance, carry = quick_later(door[0], door[1], stop.earliest)
-    lateness, chance_late = quick_lateness(mean, variance, stop.latest)
+    mean, variance, carry = quick_later(network.waits, door[0], door[1], stop.earliest)
+    lateness, chance_late = quick_lateness(network.waits, mean, variance, stop.latest)
     return Served(
         serve((mean, variance), stop.service, stop.service_variance),
         stop.lateness_cost * lateness + stop.waiting_price * (mean - stop.waiting_from),

@@ -7,7 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wardroute.model.plans.simulated.durations import Duration, delay_at, duration_of, fill_masses, tail
+from wardroute.model.plans.simulated.durations import (
+    Duration,
+    delay_at,
+    duration_of,
+    fill_masses,
+    sharpen,
+    tail,
+)
 from wardroute.model.plans.simulated.grid_time import GridTime, certain_time
 from wardroute.model.plans.simulated.lattice import (
     Lattice,
@@ -165,10 +172,7 @@ def _remembered_delay(grid: Grid, mean: float, variance: float, step: float, has
 @inner_kernel
 def _fill_delay(grid: Grid, row: int, has_far: bool) -> None:
     delay = grid.delays[row]
-    variance = delay.variance
-    if grid.resolution.compensates:
-        variance = max(variance - delay.step**2 / 6, variance / 2)
-    duration = duration_of(delay.mean, variance, grid.is_lognormal)
+    duration = duration_of(delay.mean, delay.variance, grid.is_lognormal)
     low = delay_at(duration, -grid.negligible_z)
     high = delay_at(duration, FAR_Z if has_far else grid.negligible_z)
     delay.high = min(max(high, duration.deviation), NEAR_DEVIATIONS * duration.deviation)
@@ -181,6 +185,8 @@ def _fill_delay(grid: Grid, row: int, has_far: bool) -> None:
     if not has_far:
         chance, delay.cut_off = tail(duration, delay.high)
         masses[-1] += chance
+    if grid.resolution.compensates:
+        sharpen(masses)
 
 
 @inner_kernel

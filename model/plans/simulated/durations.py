@@ -61,3 +61,16 @@ def fill_masses(masses: Masses, first: int, step: float, duration: Duration, low
         masses[index] = min(max(moment / step, 0.0), mass)
         masses[index - 1] += mass - masses[index]
         start, chance, excess = end, next_chance, next_excess
+
+
+@inline_kernel
+def sharpen(masses: Masses) -> None:
+    """Take back the variance that `fill_masses` adds, a sixth of a step squared, and keep the mean."""
+    before, here = masses[0], masses[1]
+    for index in range(1, len(masses) - 1):
+        after = masses[index + 1]
+        drawn = min(here / 12, before / 2, after / 2)
+        masses[index - 1] -= drawn
+        masses[index] += 2 * drawn
+        masses[index + 1] -= drawn
+        before, here = here, after

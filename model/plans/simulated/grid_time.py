@@ -78,21 +78,21 @@ def wait_until(time: GridTime, moment: float) -> None:
 
 
 @inline_kernel
-def lateness_on_lattices(time: GridTime, latest: float) -> float:
-    """The expected lateness, without what was cut off."""
+def expected_lateness(time: GridTime, latest: float) -> float:
+    if latest == math.inf:
+        return 0.0
     head = time.head[0]
     offset = latest - head.origin
-    return head.atom * max(-offset, 0.0) + excess_over(time.near, offset) + excess_over(time.far, offset)
+    on_lattices = excess_over(time.near, offset) + excess_over(time.far, offset)
+    return head.atom * max(-offset, 0.0) + on_lattices + head.cut_off
 
 
 @kernel
 def punctuality(time: GridTime, latest: float) -> tuple[float, float]:
     """The expected lateness, and the chance of none."""
-    if latest == math.inf:
-        return 0.0, 1.0
     head = time.head[0]
     offset = latest - head.origin
-    lateness = lateness_on_lattices(time, latest) + head.cut_off
+    lateness = expected_lateness(time, latest)
     if head.atom > 0.0 and offset < -TIME_TOLERANCE:
         return lateness, 0.0
     late = mass_after(time.near, offset) + mass_after(time.far, offset)

@@ -1,0 +1,97 @@
+"""Annealing with delayed acceptance: only a change that the estimate nearly accepts is priced on the grid.
+
+The tally's cost then includes the errors of its routes' estimates, and so is the grid's.
+"""
+
+import math
+
+from wardroute.heuristics.search.annealer import Annealer
+from wardroute.heuristics.search.annealing import keep_if_best, set_surcharge
+from wardroute.heuristics.search.moves.recreate import annealed_cost, recreate
+from wardroute.heuristics.search.moves.ruin import random_centre, ruin
+from wardroute.heuristics.search.problem import Problem
+from wardroute.heuristics.search.simulated.grid_prices import GridPrices, grid_prices, route_penalty
+from wardroute.heuristics.search.solution.routes import copy_changes
+from wardroute.heuristics.search.solution.state import State, signed, uniform
+from wardroute.model.budget import Budget
+from wardroute.model.plans.simulated.delays import Resolution
+from wardroute.model.tasks.network import Network
+from wardroute.model.tasks.task import Task
+from wardroute.runtime.clock import Timer
+from wardroute.runtime.kernels import kernel
+
+ACCEPTED, PROPOSED = 0, 1
+
+
+class GridAnnealer(Annealer):
+    def __init__(
+        self,
+        task: Task,
+        problem: Problem,
+        resolution: Resolution,
+        budget: Budget,
+        timer: Timer,
+        iterations: int | None,
+    ) -> None:
+        super().__init__(problem, budget, timer, iterations)
+        self._prices = {id(state): grid_prices(task, problem, resolution) for state in self._states}
+
+    def _after_beginning(self, state: State) -> None:
+        _correct_estimates(self.network, state, self._prices[id(state)])
+
+    def _anneal(
+        self, network: Network, state: State, steps: int, temperature: float, cooling: float, surcharge: float
+    ) -> None:
+        _anneal(network, state, self._prices[id(state)], steps, temperature, cooling, surcharge, MARGIN)
+
+
+MARGIN = 0.3
+
+
+@kernel
+def _correct_estimates(network: Network, state: State, prices: GridPrices) -> None:
+    stops, tally = state.stops, state.tally[0]
+    for head in range(len(network.nodes), len(stops)):
+        prices.errors[ACCEPTED, head] = route_penalty(network, stops, prices, head) - stops[head].tail_penalty
+        tally.cost += prices.errors[ACCEPTED, head]
+    tally.best_total = math.inf
+    keep_if_best(network, state)
+
+
+@kernel
+def _anneal(
+    network: Network,
+    state: State,
+    prices: GridPrices,
+    iterations: int,
+    temperature: float,
+    cooling: float,
+    surcharge: float,
+    margin_share: float,
+) -> None:
+    """As `annealing.anneal`."""
+    stops, tally, errors = state.stops, state.tally[0], prices.errors
+    set_surcharge(network, state, surcharge)
+    for _ in range(iterations):
+        cost, robots = tally.cost, tally.robots
+        limit = annealed_cost(state) - temperature * math.log(1.0 - uniform(state))
+        ruin(network, state, random_centre(network, state))
+        margin = 0.0
+        for head in state.touched[: tally.touched]:
+            margin += margin_share * abs(errors[ACCEPTED, head])
+        is_accepted = recreate(network, state, limit + margin)
+        if is_accepted:
+            for head in state.touched[: tally.touched]:
+                penalty = route_penalty(network, stops, prices, signed(head))
+                errors[PROPOSED, head] = penalty - stops[head].tail_penalty
+                tally.cost += errors[PROPOSED, head] - errors[ACCEPTED, head]
+            is_accepted = annealed_cost(state) < limit
+        if is_accepted:
+            for head in state.touched[: tally.touched]:
+                errors[ACCEPTED, head] = errors[PROPOSED, head]
+            copy_changes(state, stops, state.accepted)
+            keep_if_best(network, state)
+        else:
+            copy_changes(state, state.accepted, stops)
+            tally.cost, tally.robots = cost, robots
+        temperature *= cooling
