@@ -1,6 +1,7 @@
 """The policy `replan`: the cheapest plan for the requests known so far, as (13) asks."""
 
-from wardroute.heuristics.search.annealer import Annealer, Found
+from wardroute.heuristics.search.annealer import Found
+from wardroute.heuristics.search.annealers import annealer_for
 from wardroute.heuristics.search.problem import Problem, problem_of
 from wardroute.heuristics.search.solution.links import links_of, plan_of
 from wardroute.model.budget import Budget
@@ -24,6 +25,8 @@ def reoptimise(
     task: Task, problem: Problem, budget: Budget, iterations: int | None, links: Records | None = None
 ) -> Found:
     """Place the pending requests where they cost least, unless `links` has them, and anneal from there."""
-    annealer = Annealer(problem, budget, Timer(budget.time_limit), iterations if task.requests else 0)
+    annealer = annealer_for(
+        task, problem, budget, Timer(budget.time_limit), iterations if task.requests else 0
+    )
     links = links_of(task, problem) if links is None else links
     return annealer.run(links, problem.network.max_robots, 1.0, charged=True, heat=HEAT)

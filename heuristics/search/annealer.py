@@ -9,7 +9,7 @@ import numpy as np
 
 from wardroute.heuristics.search.absences import reduce_absences
 from wardroute.heuristics.search.annealing import anneal, begin
-from wardroute.heuristics.search.cooling import cooling_for
+from wardroute.heuristics.search.cooling import Cooling, cooling_for
 from wardroute.heuristics.search.problem import Problem
 from wardroute.heuristics.search.solution.route_pool import ROWS, RoutePool
 from wardroute.heuristics.search.solution.state import State, empty_state
@@ -160,10 +160,10 @@ class Annealer:
     def _cool(self, state: State, iterations: float, timer: Timer, share: float, heat: float) -> None:
         """Anneal in strides, between which the clock is read and the temperature set."""
         done, stride = 0, SHORTEST_STRIDE
-        cooling = cooling_for(self.network, state, heat, self.smallness)
+        cooling = self._cooling(state, heat)
         while done < iterations and not timer.expired:
             if 0 < done < SETTLING_ITERATIONS * len(self.network.nodes):
-                cooling = cooling_for(self.network, state, heat, self.smallness)
+                cooling = self._cooling(state, heat)
             progress = max(done / iterations, timer.elapsed / timer.limit)
             steps = int(min(stride, iterations - done))
             surcharge = self.network.travel_cost * (cooling.travel_weight_at(progress) - 1)
@@ -179,6 +179,9 @@ class Annealer:
 
     def _after_beginning(self, state: State) -> None:
         """For an annealer with prices of its own."""
+
+    def _cooling(self, state: State, heat: float) -> Cooling:
+        return cooling_for(self.network, state, heat, self.smallness)
 
     def _anneal(
         self, network: Network, state: State, steps: int, temperature: float, cooling: float, surcharge: float

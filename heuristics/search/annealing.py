@@ -55,10 +55,11 @@ def keep_if_best(network: Network, state: State) -> None:
 
 
 @inline_kernel
-def _remember_route(network: Network, state: State, head: int) -> None:
+def remember_route(network: Network, state: State, head: int, error: float) -> None:
+    """`error` is what its true cost adds to the one that the search has worked out."""
     if len(state.seen.routes):
         surcharge = state.tally[0].surcharge * state.stops[head].tail_travel
-        remember(state.seen, state.stops, head, route_cost(network, state.stops, head) - surcharge)
+        remember(state.seen, state.stops, head, route_cost(network, state.stops, head) - surcharge + error)
 
 
 @inline_kernel
@@ -133,7 +134,7 @@ def begin(network: Network, state: State, links: Records, fleet: int, charged: b
     for slot in range(len(stops)):
         state.accepted[slot] = stops[slot]
     for head in range(first_head, first_head + tally.span):
-        _remember_route(network, state, head)
+        remember_route(network, state, head, 0.0)
     keep_if_best(network, state)
 
 
@@ -151,7 +152,7 @@ def anneal(
         if recreate(network, state, limit):
             if len(state.seen.routes) and abs(tally.cost - cost) > 1e-9 * cost:
                 for head in state.touched[: tally.touched]:
-                    _remember_route(network, state, head)
+                    remember_route(network, state, head, 0.0)
             copy_changes(state, state.stops, state.accepted)
             keep_if_best(network, state)
         else:

@@ -37,10 +37,6 @@ class FleetRace:
         network = self._problem.network
         return max(1, self.leader.robots) if network.robot_cost > 0 else network.max_robots
 
-    @property
-    def entries(self) -> list[Found]:
-        return list(self._entries.values())
-
     def best_with(self, fleet: int) -> Found:
         """The leader, if this size has not run yet."""
         return self._entries.get(fleet, self.leader)

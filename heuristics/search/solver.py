@@ -1,9 +1,11 @@
 """The default method: ruin and recreate under simulated annealing, with a race for the fleet size."""
 
 from wardroute.heuristics.search.annealer import Annealer, Found
+from wardroute.heuristics.search.annealers import annealer_for
 from wardroute.heuristics.search.fleet_race import RACE_SHARE, RUN_SHARE, FleetRace
 from wardroute.heuristics.search.hard_windows import fewer_robots_always_pay, has_hard_windows, smallest_fleet
 from wardroute.heuristics.search.problem import Problem, problem_of
+from wardroute.heuristics.search.simulated.long_runs import run_at_length
 from wardroute.heuristics.search.solution.links import links_of, plan_of
 from wardroute.heuristics.search.solution.route_pool import MOST_NODES
 from wardroute.model.budget import Budget
@@ -40,29 +42,11 @@ def search(task: Task, budget: Budget, start: Plan | None = None) -> Plan:
     timer = Timer(budget.time_limit)
     if not task.requests:
         return task.plan(robot.tail for robot in task.robots)
-    problem, iterations = problem_of(task), budget.iterations_or(default_iterations(len(task.activities)))
-    if task.objective != "simulated":
-        return plan_of(task, _best_plans(task, problem, start, budget, timer, iterations)[0].links)
+    problem, stops = problem_of(task), len(task.activities)
+    network, iterations = problem.network, budget.iterations_or(default_iterations(stops))
+    annealer = annealer_for(task, problem, budget, timer, iterations, pooling=_can_recombine(problem))
 
-    with loading():
-        from wardroute.heuristics.search.simulated.refining import refined
-
-    on_grid = iterations and round(GRID_SHARE * iterations)
-    estimating = Timer(budget.within(timer, 1 - GRID_SHARE).time_limit)
-    plans = _best_plans(task, problem, start, budget, estimating, iterations and iterations - on_grid)
-    return plan_of(task, refined(task, problem, plans, budget.within(timer), on_grid).links)
-
-
-GRID_SHARE = 0.3
-
-
-def _best_plans(
-    task: Task, problem: Problem, start: Plan | None, budget: Budget, timer: Timer, iterations: int | None
-) -> list[Found]:
-    """The cheapest, and then the best with each other number of robots that was tried."""
-    network = problem.network
-    annealer = Annealer(problem, budget, timer, iterations, pooling=_can_recombine(problem))
-    links, most = links_of(task, problem, start), FIRST_ITERATIONS * len(task.activities)
+    links, most = links_of(task, problem, start), FIRST_ITERATIONS * stops
     annealer.charge(0)  # Of a short limit, setting up would take all of the first plan's share.
     leader = annealer.run(links, network.max_robots, FIRST_SHARE, most=most, charged=True)
     are_windows_hard = has_hard_windows(network)
@@ -70,13 +54,18 @@ def _best_plans(
         leader = _better(leader, annealer.fit(links_of(task, problem), network.max_robots, RACE_SHARE / 2))
     if are_windows_hard and leader.is_punctual and fewer_robots_always_pay(problem, leader):
         leader = smallest_fleet(annealer, leader, 1 - POLISH_SHARE)
-        return [_better(leader, _polish(annealer, leader, leader.robots, 1.0))]
-    race = FleetRace(annealer, leader)
-    if _is_worth_a_trial(annealer, race):
-        _anneal_or_recombine(annealer, race)
+        leader = _better(leader, _polish(annealer, leader, leader.robots, 1.0))
     else:
-        _anneal_at_length(annealer, race, 1.0, _long_runs(annealer))
-    return [race.leader, *(found for found in race.entries if found.robots != race.leader.robots)]
+        race = FleetRace(annealer, leader)
+        if _is_worth_a_trial(annealer, race):
+            _anneal_or_recombine(annealer, race)
+        elif task.objective == "simulated":
+            run_at_length(annealer, race, 1 - POLISH_SHARE * annealer.smallness)
+            race.note(race.fleet, _polish(annealer, race.leader, race.fleet, 1.0))
+        else:
+            _anneal_at_length(annealer, race, 1.0, _long_runs(annealer))
+        leader = race.leader
+    return plan_of(task, leader.links)
 
 
 def _can_recombine(problem: Problem) -> bool:

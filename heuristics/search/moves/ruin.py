@@ -3,6 +3,8 @@
 String removal follows Christiaens and Vanden Berghe's slack induction by string removals.
 """
 
+from typing import NamedTuple
+
 from wardroute.heuristics.search.moves.exchange import exchange_robots, exchange_tails
 from wardroute.heuristics.search.solution.neighbours import rank_neighbours
 from wardroute.heuristics.search.solution.routes import (
@@ -22,6 +24,7 @@ LONGEST_STRING, MEAN_REMOVED = 10.0, 10.0
 LONG_STRING_CHANCE, LONGEST_LONG_STRING, MEAN_REMOVED_BY_LONG_STRINGS = 0.25, 22.0, 16.0
 # With parcels, whose other stops go too.
 LONGEST_PARCEL_STRING, MEAN_PARCEL_STOPS_REMOVED = 6.0, 10.0
+LONGEST_SHORT_STRING, MEAN_REMOVED_BY_SHORT_STRINGS = 4.0, 7.0
 SPLIT_CHANCE = 0.5
 MERGE_TRIPS_CHANCE = 0.5
 EXCHANGE_CHANCE, PARCEL_EXCHANGE_CHANCE = 0.5, 0.3
@@ -31,6 +34,11 @@ LATE_CENTRE_CHANCE = 0.4
 LATE_RIVALS = 8
 # Of cutting routes at one time of day, wherever they are then. It suits a few long routes.
 SAME_TIME_CHANCE = 0.3
+
+
+class Strings(NamedTuple):
+    longest: float
+    split_chance: float
 
 
 @inline_kernel
@@ -70,13 +78,13 @@ def _remove_partners(parcels: Records | None, network: Network, state: State, he
 
 
 @inner_kernel
-def _remove_string(network: Network, state: State, node: int, longest: float) -> int:
-    """Remove up to `longest` stops around `node`, perhaps sparing a run within. Returns the stop before."""
+def _remove_string(network: Network, state: State, node: int, strings: Strings) -> int:
+    """Remove a string around `node`, perhaps sparing a run within. Returns the stop before."""
     stops = state.stops
     head = int(stops[node].head)
     size, after = int(stops[head].stops_after), int(stops[node].stops_after)
-    removed, spared = 1 + below(state, min(size, longest)), 0
-    if 1 < removed < size and uniform(state) < SPLIT_CHANCE:
+    removed, spared = 1 + below(state, min(size, strings.longest)), 0
+    if 1 < removed < size and uniform(state) < strings.split_chance:
         spared = 1 + below(state, (size - removed) * uniform(state))
     length = removed + spared
     least_back, most_back = max(0, length - 1 - after), min(length - 1, size - 1 - after)
@@ -127,21 +135,24 @@ def _busy_with(network: Network, state: State, time: float) -> int:
 
 
 @inline_kernel
-def _longest_and_count(network: Network, state: State) -> tuple[float, int]:
-    """The most stops of a string, and a random number of strings that removes the usual number of stops."""
-    longest, mean_removed = LONGEST_STRING, MEAN_REMOVED
-    if state.parcels is not None:
+def _strings_and_count(network: Network, state: State) -> tuple[Strings, int]:
+    """The kind of string, and a random number of them that removes the usual number of stops."""
+    longest, mean_removed, split_chance = LONGEST_STRING, MEAN_REMOVED, SPLIT_CHANCE
+    short_chance = state.tally[0].short_string_chance
+    if short_chance and uniform(state) < short_chance:
+        longest, mean_removed, split_chance = LONGEST_SHORT_STRING, MEAN_REMOVED_BY_SHORT_STRINGS, 0.0
+    elif state.parcels is not None:
         longest, mean_removed = LONGEST_PARCEL_STRING, MEAN_PARCEL_STOPS_REMOVED
     elif not network.paid_robots and uniform(state) < LONG_STRING_CHANCE:
         longest, mean_removed = LONGEST_LONG_STRING, MEAN_REMOVED_BY_LONG_STRINGS
     mean_route = (len(network.nodes) - 1) / max(1, state.tally[0].robots)
     longest = min(longest, max(mean_route, 3.0))
-    return longest, 1 + below(state, 4 * mean_removed / (1 + longest) - 1)
+    return Strings(longest, split_chance), 1 + below(state, 4 * mean_removed / (1 + longest) - 1)
 
 
 @inline_kernel
 def _remove_strings(
-    network: Network, state: State, centre: int, routes: int, longest: float, same_time: bool
+    network: Network, state: State, centre: int, routes: int, strings: Strings, same_time: bool
 ) -> tuple[int, int]:
     """From so many `routes` near the centre, or at its time. Returns where the last two were cut, or END."""
     last_cut = cut_before = END
@@ -158,7 +169,7 @@ def _remove_strings(
                 readmit(network, state, node)
         elif not state.stops[head].touched:
             cut_before = last_cut
-            last_cut = _remove_string(network, state, node, longest)
+            last_cut = _remove_string(network, state, node, strings)
             if state.tally[0].touched >= routes:
                 break
     return last_cut, cut_before
@@ -180,13 +191,13 @@ def ruin(network: Network, state: State, centre: int) -> None:
     same_time_chance = min(SAME_TIME_CHANCE, 1 / max(1, state.tally[0].robots))
     same_time = state.stops[centre].head != UNPLACED and uniform(state) < same_time_chance
     swaps_tails = uniform(state) < (EXCHANGE_CHANCE if state.parcels is None else PARCEL_EXCHANGE_CHANCE)
-    longest, routes = _longest_and_count(network, state)
+    strings, routes = _strings_and_count(network, state)
     if same_time:
         routes += 1
     if swaps_tails:
         routes = max(routes, 2)
 
-    one_cut, other_cut = _remove_strings(network, state, centre, routes, longest, same_time)
+    one_cut, other_cut = _remove_strings(network, state, centre, routes, strings, same_time)
     if one_cut == END:
         return
     if state.robots_differ and uniform(state) < EXCHANGE_ROBOTS_CHANCE:

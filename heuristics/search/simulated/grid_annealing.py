@@ -5,51 +5,22 @@ The tally's cost then includes the errors of its routes' estimates, and so is th
 
 import math
 
-from wardroute.heuristics.search.annealer import Annealer
-from wardroute.heuristics.search.annealing import keep_if_best, set_surcharge
+from wardroute.heuristics.search.annealing import keep_if_best, remember_route, set_surcharge
 from wardroute.heuristics.search.moves.recreate import annealed_cost, recreate
 from wardroute.heuristics.search.moves.ruin import random_centre, ruin
-from wardroute.heuristics.search.problem import Problem
-from wardroute.heuristics.search.simulated.grid_prices import GridPrices, grid_prices, route_penalty
+from wardroute.heuristics.search.simulated.grid_prices import GridPrices, route_penalty
 from wardroute.heuristics.search.solution.routes import copy_changes
 from wardroute.heuristics.search.solution.state import State, signed, uniform
-from wardroute.model.budget import Budget
-from wardroute.model.plans.simulated.delays import Resolution
 from wardroute.model.tasks.network import Network
-from wardroute.model.tasks.task import Task
-from wardroute.runtime.clock import Timer
 from wardroute.runtime.kernels import kernel
 
 ACCEPTED, PROPOSED = 0, 1
-
-
-class GridAnnealer(Annealer):
-    def __init__(
-        self,
-        task: Task,
-        problem: Problem,
-        resolution: Resolution,
-        budget: Budget,
-        timer: Timer,
-        iterations: int | None,
-    ) -> None:
-        super().__init__(problem, budget, timer, iterations)
-        self._prices = {id(state): grid_prices(task, problem, resolution) for state in self._states}
-
-    def _after_beginning(self, state: State) -> None:
-        _correct_estimates(self.network, state, self._prices[id(state)])
-
-    def _anneal(
-        self, network: Network, state: State, steps: int, temperature: float, cooling: float, surcharge: float
-    ) -> None:
-        _anneal(network, state, self._prices[id(state)], steps, temperature, cooling, surcharge, MARGIN)
-
-
-MARGIN = 0.3
+# A change is priced if its estimate misses by less than this share of the errors of the routes that it ruins.
+MARGIN = 0.1
 
 
 @kernel
-def _correct_estimates(network: Network, state: State, prices: GridPrices) -> None:
+def correct_estimates(network: Network, state: State, prices: GridPrices) -> None:
     stops, tally = state.stops, state.tally[0]
     for head in range(len(network.nodes), len(stops)):
         prices.errors[ACCEPTED, head] = route_penalty(network, stops, prices, head) - stops[head].tail_penalty
@@ -59,7 +30,7 @@ def _correct_estimates(network: Network, state: State, prices: GridPrices) -> No
 
 
 @kernel
-def _anneal(
+def anneal_on_grid(
     network: Network,
     state: State,
     prices: GridPrices,
@@ -67,7 +38,6 @@ def _anneal(
     temperature: float,
     cooling: float,
     surcharge: float,
-    margin_share: float,
 ) -> None:
     """As `annealing.anneal`."""
     stops, tally, errors = state.stops, state.tally[0], prices.errors
@@ -78,7 +48,7 @@ def _anneal(
         ruin(network, state, random_centre(network, state))
         margin = 0.0
         for head in state.touched[: tally.touched]:
-            margin += margin_share * abs(errors[ACCEPTED, head])
+            margin += MARGIN * abs(errors[ACCEPTED, head])
         is_accepted = recreate(network, state, limit + margin)
         if is_accepted:
             for head in state.touched[: tally.touched]:
@@ -89,6 +59,7 @@ def _anneal(
         if is_accepted:
             for head in state.touched[: tally.touched]:
                 errors[ACCEPTED, head] = errors[PROPOSED, head]
+                remember_route(network, state, head, errors[ACCEPTED, head])
             copy_changes(state, stops, state.accepted)
             keep_if_best(network, state)
         else:

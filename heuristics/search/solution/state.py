@@ -89,6 +89,7 @@ TALLY = np.dtype(
         ("robots", np.int64),  # paid for, or serving a request
         ("fleet", np.int64),  # how many may be used
         ("charged", np.bool_),  # whether the annealing pays for robots
+        ("short_string_chance", np.float64),  # of a ruin that takes only short strings
         ("span", np.int64),  # robots from here on have never been used
         ("touched", np.int64),
         ("pooled", np.int64),

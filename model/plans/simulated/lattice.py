@@ -53,7 +53,7 @@ def deposit(lattice: Lattice, time: float, mass: float) -> None:
 def deposit_all(target: Lattice, source: Lattice) -> None:
     """The points of `target` cover those of `source`."""
     points, onto = source.points[0], target.points[0]
-    if points.step != onto.step:
+    if points.step != onto.step or onto.count <= points.count:
         for index in range(points.count):
             deposit(target, points.first + index * points.step, source.masses[index])
         return
