@@ -38,7 +38,7 @@ def maximum(mean: float, variance: float, constant: float) -> tuple[float, float
     return constant + deviation * (density - cut * above), variance * max(spread, 0.0)
 
 
-def _leg_moments(instance: Instance, origin: str, destination: str) -> tuple[float, float]:
+def leg_moments(instance: Instance, origin: str, destination: str) -> tuple[float, float]:
     if origin == destination:
         return 0.0, 0.0
     row, column = instance.place(origin), instance.place(destination)
@@ -96,7 +96,7 @@ def location_of(instance: Instance, stop: Stop, robot_id: str | None) -> str:
     )
 
 
-def _calls(instance: Instance, route: Route, robot_id: str | None) -> list[Call]:
+def calls(instance: Instance, route: Route, robot_id: str | None) -> list[Call]:
     """A depot stop is a reload, unless the robot's work ends there."""
     parameters = instance.parameters
     depot, end = (
@@ -104,16 +104,16 @@ def _calls(instance: Instance, route: Route, robot_id: str | None) -> list[Call]
         own(instance, robot_id, "end", parameters.end),
     )
     reload = Call(depot, None, None, parameters.loading_time, 0.0, None, parameters.lateness_cost)
-    calls = []
+    found = []
     for stop, following in zip_longest(route, route[1:]):
         if stop.request is not None:
-            calls.append(_call(instance, stop))
+            found.append(_call(instance, stop))
         elif following is None or following.out_at is not None:
             is_due = stop.out_at is None and not stop.skipped
-            calls.append(reload._replace(latest=end if is_due else None, service=0.0))
+            found.append(reload._replace(latest=end if is_due else None, service=0.0))
         else:
-            calls.append(reload)
-    return calls
+            found.append(reload)
+    return found
 
 
 def legs(instance: Instance, route: Route, robot_id: str | None, uncertain: bool = True) -> list[Leg]:
@@ -121,11 +121,11 @@ def legs(instance: Instance, route: Route, robot_id: str | None, uncertain: bool
     start, location = instance.parameters.start, own(instance, robot_id, "depot", instance.depot)
     shift_start = own(instance, robot_id, "start", start)
     mean, variance, hold, timed = shift_start, 0.0, None, []
-    for stop, call in zip(route, _calls(instance, route, robot_id), strict=True):
+    for stop, call in zip(route, calls(instance, route, robot_id), strict=True):
         wait = max(
             (time for time in (hold, call.release) if time is not None and time > start), default=-math.inf
         )
-        travel, travel_variance = _leg_moments(instance, location, call.location)
+        travel, travel_variance = leg_moments(instance, location, call.location)
         opens = -math.inf if call.earliest is None else call.earliest
         leaves = max(mean, wait, opens - travel)
         handling = 0.0 if stop.request is None else call.service  # What a report's time includes.

@@ -11,6 +11,7 @@ from wardroute.model.plans.evaluate import Cost
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.shorthand import spelt_out
 from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Objective, checked_objective
 from wardroute.model.result import LIVE_METHOD, Result, has_events
 from wardroute.model.solver import cost_tolerance
 from wardroute.runtime.errors import IllegalPlanError, InputError
@@ -19,7 +20,11 @@ from wardroute.validate.checker.parcels import goods_not_ready
 from wardroute.validate.checker.pricing import price, rounding_error
 from wardroute.validate.checker.replay import replay
 from wardroute.validate.checker.rules import named_robots, plan_rules, unknown_names, unknown_requests
+from wardroute.validate.checker.simulated import SimulatedPrice
 from wardroute.validate.checker.violation import Violation
+
+# It allows for a figure that was written with two decimals.
+HALF_A_CENT = 0.00501
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,8 @@ class Verdict:
     cost: Cost | None
     """None if the plan has a request or a robot that the instance does not have."""
     mean_cost: Cost | None
+    simulated_cost: Cost | None = None
+    """Only where `check` was asked for it, or the result is in that objective."""
 
     @property
     def valid(self) -> bool:
@@ -39,22 +46,25 @@ class Verdict:
 
     def _repr_html_(self) -> str:
         stage = "a whole day" if self.stage == "day" else "a static plan"
-        rows = [("total cost", self.cost and self.cost.total), *self.violations]
+        simulated = ("simulated cost", self.simulated_cost and self.simulated_cost.total)
+        rows = [("total cost", self.cost and self.cost.total), simulated, *self.violations]
         return html_table(f"{'Valid' if self.valid else 'Not valid'} as {stage}", rows)
 
 
-def check(instance: Instance, plan: Plan | Result) -> Verdict:
+def check(instance: Instance, plan: Plan | Result, *, objective: Objective = "stochastic") -> Verdict:
     """Verify and price a plan.
 
     Args:
         instance: What the plan answers.
         plan: A Plan, or a Result, whose stated figures are tested and whose decisions are replayed too.
+        objective: With "simulated", the verdict has that cost beside the stochastic and the mean one.
     """
     if not isinstance(plan, Plan | Result):
         raise InputError(
             f"check takes a Plan or a Result, not {type(plan).__name__}; load_result reads a file"
         )
     result = plan if isinstance(plan, Result) else Result(plan=plan)
+    is_simulated = "simulated" in (checked_objective(objective), result.objective_kind)
     given, result = result.plan, replace(result, plan=spelt_out(instance, result.plan))
     final, start = result.plan, instance.parameters.start
     dynamic = {request.id for request in instance.requests if request.release > start}
@@ -68,12 +78,14 @@ def check(instance: Instance, plan: Plan | Result) -> Verdict:
     )
     violations = list(plan_rules(instance, final, static, limit, result if is_replayed else None))
     violations += _day_rules(instance, result, limit)
-    cost = mean_cost = None
+    cost = mean_cost = simulated = None
     if _has_a_price(instance, final):
         violations += goods_not_ready(instance, given, final)
         cost, mean_cost = price(instance, final), price(instance, final, uncertain=False)
-        violations += _stated_figures(instance, result, cost, mean_cost)
-    return Verdict(tuple(violations), "static" if static else "day", cost, mean_cost)
+        simulated = SimulatedPrice(instance, final) if is_simulated else None
+        violations += _stated_figures(instance, result, cost, mean_cost, simulated)
+    simulated_cost = simulated.cost if simulated else None
+    return Verdict(tuple(violations), "static" if static else "day", cost, mean_cost, simulated_cost)
 
 
 def _has_a_price(instance: Instance, plan: Plan) -> bool:
@@ -123,19 +135,47 @@ def _day_rules(instance: Instance, result: Result, limit: int | None) -> Iterato
         yield from replay(instance, result.prior, result, limit)
 
 
-def _stated_figures(instance: Instance, result: Result, cost: Cost, mean_cost: Cost) -> Iterator[Violation]:
+def _stated_figures(
+    instance: Instance, result: Result, cost: Cost, mean_cost: Cost, simulated: SimulatedPrice | None
+) -> Iterator[Violation]:
     rounding = cache(lambda: rounding_error(instance, result.plan))
     if result.stated_total is not None:
         yield from _compare("the total cost", result.stated_total, cost.total, rounding)
     if result.cost is not None:
         for part, stated in vars(result.cost).items():
             yield from _compare(f"the cost of {part}", stated, getattr(cost, part), rounding)
+    if simulated and result.objective_kind == "simulated":
+        yield from _simulated_figures(instance, result, simulated, rounding)
+        return
     objective = (mean_cost if result.objective_kind == "mean" else cost).total
     if result.objective is not None:
         yield from _compare("the objective", result.objective, objective, rounding)
-    if result.bound is None and not result.fleet_bounds and result.status != "optimal":
-        return
-    slack = 2 * cost_tolerance(instance, objective) + rounding()
+    if _has_claims(result):
+        yield from _bounds(result, objective, 2 * cost_tolerance(instance, objective) + rounding())
+
+
+def _simulated_figures(
+    instance: Instance, result: Result, simulated: SimulatedPrice, rounding: Callable[[], float]
+) -> Iterator[Violation]:
+    """Two grids agree only within a tolerance. A bound has to suit the stated figure, if that is right."""
+    total, stated = simulated.cost.total, result.objective
+    faults = []
+    if stated is not None and not simulated.allows(abs(stated - total)):
+        faults = list(_compare("the objective", stated, total, lambda: simulated.tolerance + rounding()))
+    yield from faults
+    if _has_claims(result):
+        slack = 2 * cost_tolerance(instance, total) + rounding()
+        if stated is None or faults:
+            yield from _bounds(result, total, slack + simulated.tolerance)
+        else:
+            yield from _bounds(result, stated, slack + HALF_A_CENT)
+
+
+def _has_claims(result: Result) -> bool:
+    return result.bound is not None or bool(result.fleet_bounds) or result.status == "optimal"
+
+
+def _bounds(result: Result, objective: float, slack: float) -> Iterator[Violation]:
     if result.bound is not None and result.bound > objective + slack:
         yield Violation("bound", f"the bound {result.bound:.6f} exceeds the plan's own cost {objective:.6f}")
     own = (result.fleet_bounds or {}).get(len(result.plan.routes), -math.inf)
@@ -148,6 +188,8 @@ def _stated_figures(instance: Instance, result: Result, cost: Cost, mean_cost: C
 
 
 def _compare(what: str, stated: float, actual: float, rounding: Callable[[], float]) -> Iterator[Violation]:
-    # Half a cent allows for a figure that was written with two decimals.
-    if not math.isclose(stated, actual, rel_tol=1e-7, abs_tol=0.00501) and abs(stated - actual) > rounding():
+    if (
+        not math.isclose(stated, actual, rel_tol=1e-7, abs_tol=HALF_A_CENT)
+        and abs(stated - actual) > rounding()
+    ):
         yield Violation("stated-cost", f"{what} is stated as {stated:.6f}, but it is {actual:.6f}")
