@@ -42,8 +42,15 @@ def instance_version(instance: Instance) -> int:
     """The lowest that has all it uses, so that older releases read what they can."""
     if any(robot.skills for robot in instance.robots):
         return 3
-    has_version_two = features_of(instance) or has_additions(instance.parameters)
-    return max([2 if has_version_two else 1, *map(request_version, instance.requests)])
+    versions = parameters_version(instance.parameters), *map(request_version, instance.requests)
+    return max(2 if features_of(instance) else 1, *versions)
+
+
+def parameters_version(parameters: Parameters) -> int:
+    """In an instance, and in a result alike."""
+    if parameters.distribution != "normal":
+        return 3
+    return 2 if has_additions(parameters) else 1
 
 
 def request_version(request: Request) -> int:

@@ -35,6 +35,7 @@ from wardroute.model.fields import number, store, whole_number
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import Parameters
 from wardroute.runtime.errors import InputError
+from wardroute.runtime.unstated import Unstated
 
 _PARSERS = {
     "vrplib": parse_vrplib,
@@ -44,11 +45,7 @@ _PARSERS = {
 }
 
 
-class _Unstated(str):
-    """A default that can be told from the same value given, which overrides a preset."""
-
-
-_UNSTATED = _Unstated("none")
+_UNSTATED = Unstated("none")
 
 
 def load(
@@ -97,7 +94,8 @@ def load(
         releases: What release times say: when "orders" become known, or when "goods" are ready at the depot.
             By default the first, but for a file of the type MTVRPTWR.
         strict: Raise InputError in place of any warning, here or when a plan is made.
-        **parameters: Any field of `Parameters`, such as `robot_cost`. It overrides the file's.
+        **parameters: Any field of `Parameters`, such as `robot_cost` or `distribution`. It overrides the
+            file's.
     """
     words = SiteWords.checked(columns, priorities)
     if checked_release_rule(release_rule) != REACHABLE and dynamism is None:

@@ -129,11 +129,12 @@ def certificate(result: Result) -> str | None:
     if cost is None or not result.fleet_bounds or own not in result.fleet_bounds:
         return None
     thing = "day that any policy could make" if result.prior is not None else "plan"
+    kind = result.objective_kind or "stochastic"
     if result.status == "optimal":
-        return f"No {thing} is cheaper, with any number of robots."
+        return f"No {thing} is cheaper in the {kind} objective, with any number of robots."
     # Rounded up, since it is a promise.
     gap = math.ceil(1000 * relative_gap(cost, result.fleet_bounds[own]) - 1e-3) / 10
-    fleet = f"with {own} robot{'s' * (own != 1)}"
+    fleet = f"with {own} robot{'s' * (own != 1)} in the {kind} objective"
     sentence = f"Within {gap:.1f}% of the best {thing} {fleet}" if gap > 0 else f"The best {thing} {fleet}"
     others = [size for size in result.fleet_bounds if size != own]
     if not others:

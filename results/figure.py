@@ -21,6 +21,7 @@ from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.stop import Route
 from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Objective
 from wardroute.results.captions import (
     RISK_COLOURS,
     ROBOT_COLOURS,
@@ -58,8 +59,8 @@ _LEGEND_MARKS: dict[str, dict[str, Any]] = {
 }
 
 
-def figure_bytes(instance: Instance, plan: Plan, kind: str) -> bytes:
-    return rendered(lambda: _figure(instance, plan), kind)
+def figure_bytes(instance: Instance, plan: Plan, kind: str, objective: Objective) -> bytes:
+    return rendered(lambda: _figure(instance, plan, objective), kind)
 
 
 def rendered(draw: Callable[[], Figure], kind: str) -> bytes:
@@ -73,19 +74,23 @@ def rendered(draw: Callable[[], Figure], kind: str) -> bytes:
     return content.getvalue()
 
 
-def _figure(instance: Instance, plan: Plan) -> Figure:
+def _figure(instance: Instance, plan: Plan, objective: Objective) -> Figure:
     heights = [timeline_height(plan), *([MAP_HEIGHT] if has_map(instance) else [])]
     figure = Figure(figsize=(WIDTH, sum(heights) + 1.4), layout="constrained")
     grid = {"height_ratios": heights, "hspace": 0.6 / sum(heights)}
     panels = figure.subplots(len(heights), squeeze=False, gridspec_kw=grid)[:, 0]
-    draw_timeline(panels[0], instance, plan)
+    draw_timeline(panels[0], instance, plan, objective)
     if has_map(instance):
         draw_map(panels[1], instance, plan)
-    cost = evaluate(instance, plan)
+    cost = evaluate(instance, plan, objective)
     parts = " + ".join(f"{part} {money:,.0f}" for part, money in asdict(cost).items())
+    sum_of_costs = f"Cost {cost.total:,.0f} = {parts}"
+    if objective == "simulated":
+        formula = evaluate(instance, plan).total
+        sum_of_costs = f"Simulated cost {cost.total:,.0f} = {parts} (by the paper's formula {formula:,.0f})"
     figure.suptitle(
         f"{_label(instance.name, 60)}: {len(plan.served):,} of {len(instance.requests):,} requests served\n"
-        f"Cost {cost.total:,.0f} = {parts}",
+        f"{sum_of_costs}",
         fontsize=11,
         linespacing=1.5,
     )
@@ -106,8 +111,8 @@ def timeline_height(plan: Plan) -> float:
     return min(0.85 * lanes, 2 + 0.4 * lanes, 40) + 0.5
 
 
-def draw_timeline(axes: Any, instance: Instance, plan: Plan) -> None:
-    timed = list(schedules(instance, plan))
+def draw_timeline(axes: Any, instance: Instance, plan: Plan, objective: Objective) -> None:
+    timed = schedules(instance, plan, objective)
     rejected = [instance.request(name) for name in plan.rejected]
     times = [time for visits in timed for visit in visits[1:] for time in (visit.departure, visit.finish)]
     axis = time_axis(instance, times + [request.release for request in rejected])

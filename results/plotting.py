@@ -7,6 +7,7 @@ from wardroute.model.problem.instance import Instance
 from wardroute.model.result import Result
 from wardroute.results.captions import has_map
 from wardroute.results.export import fitted_to
+from wardroute.results.shown import shown_objective
 from wardroute.runtime.errors import InputError
 
 if TYPE_CHECKING:
@@ -38,11 +39,15 @@ def plot(
         raise InputError(f"ax is one Matplotlib Axes, not {type(ax).__name__}")
     if kind == "map" and not has_map(instance):
         raise InputError(f"{instance.name} has no map, as some of its locations have no coordinates")
-    plan = fitted_to(instance, result).plan
+    whole = fitted_to(instance, result)
+    plan = whole.plan
     if ax is None:
         from matplotlib import pyplot
 
         height = figure.timeline_height(plan) + 1 if kind == "timeline" else figure.MAP_HEIGHT
         ax = pyplot.figure(figsize=(figure.WIDTH, height), layout="constrained").add_subplot()
-    (figure.draw_timeline if kind == "timeline" else figure.draw_map)(ax, instance, plan)
+    if kind == "timeline":
+        figure.draw_timeline(ax, instance, plan, shown_objective(whole))
+    else:
+        figure.draw_map(ax, instance, plan)
     return ax

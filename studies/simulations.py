@@ -18,7 +18,7 @@ def _stop_kinds(simulations: Mapping[str, Simulation]) -> list[str]:
 
 
 def _version(simulations: Mapping[str, Simulation]) -> int:
-    if any(each.categories for each in simulations.values()):
+    if any(each.categories or each.objective == "simulated" for each in simulations.values()):
         return VERSION
     return 2 if len(_stop_kinds(simulations)) > 1 else 1
 
@@ -36,6 +36,7 @@ def simulations_document(simulations: Mapping[str, Simulation]) -> Document:
             "cost": each.cost._asdict(),
             "lateness_cost": each.lateness_cost._asdict(),
             "predicted": {"total": each.predicted.total, **asdict(each.predicted)},
+            **({"objective": each.objective} if each.objective == "simulated" else {}),
             "quantiles": each.quantiles,
             "minus_first": None if each is first else each.minus(first)._asdict(),
             **{

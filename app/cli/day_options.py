@@ -2,16 +2,13 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from wardroute.cli import options as flags
 from wardroute.planning.methods import POLICIES, in_words
 from wardroute.runtime.errors import InputError
-
-if TYPE_CHECKING:
-    pass
 
 DecisionIterations = Annotated[int | None, flags.budget_flag("Iterations for each decision.")]
 ChangeCost = Annotated[
@@ -27,6 +24,9 @@ class DayOptions:
         Path | None, typer.Option(metavar="PLAN", help="A static plan, in place of --method.")
     ] = None
     policy: Annotated[str, typer.Option(help=f"Stage 2: {in_words(POLICIES)}.")] = "lookahead"
+    objective: Annotated[
+        str, typer.Option(help="What both stages minimise: stochastic (the paper's formula) or simulated.")
+    ] = "stochastic"
     past_day: Annotated[
         list[str] | None, typer.Option(metavar="FILE", help="An earlier day, for lookahead. May be repeated.")
     ] = None
@@ -67,7 +67,7 @@ class DayOptions:
             "past_days": past_days,
             **{
                 name: getattr(self, name)
-                for name in ("policy", "change_cost", "decision_iterations", "deadline")
+                for name in ("policy", "objective", "change_cost", "decision_iterations", "deadline")
             },
         }
 

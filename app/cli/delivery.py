@@ -8,9 +8,11 @@ from wardroute.cli.console import print_json, print_note
 from wardroute.cli.display import show_result
 from wardroute.instances.loading import find_instance
 from wardroute.instances.reading.files import refuse_overwriting
+from wardroute.model.plans.evaluate import evaluate
 from wardroute.model.problem.instance import Instance
 from wardroute.model.result import Result
 from wardroute.planning.methods import in_words
+from wardroute.results.shown import difference_note, simulated_total
 from wardroute.results.stored.result_json import result_document
 
 
@@ -56,6 +58,8 @@ def deliver(instance: Instance, result: Result, outputs: Sequence[Path] | None, 
         print_note("Interrupted: this is the best plan so far.")
     if as_json:
         print_json(result_document(result, instance))
+        if note := difference_note(evaluate(instance, result.plan).total, simulated_total(instance, result)):
+            print_note(note)
     else:
         show_result(instance, result)
     write_outputs(instance, result, outputs)

@@ -1,21 +1,22 @@
 """A result for people: each robot's schedule, then the cost and the service."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from statistics import median
 
 from rich.console import Console
 
 from wardroute.cli.console import output, table
-from wardroute.model.categories import categories_of, service_by_category
+from wardroute.model.categories import categories_of
 from wardroute.model.plans.activity import Activity, activity_at
 from wardroute.model.plans.evaluate import Cost, evaluate, schedule
 from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.problem.instance import Instance
-from wardroute.model.problem.parameters import stated
+from wardroute.model.problem.parameters import Objective, stated
 from wardroute.model.result import Result, service_rates
 from wardroute.results.captions import certificate, robot_name, skills_text, words_text
 from wardroute.results.escaping import printable
+from wardroute.results.shown import difference_note, shown_objective, shown_service, simulated_total
 from wardroute.results.tables import category_table
 
 # On a narrower terminal, a request's category and needs go under its name and not in columns.
@@ -23,9 +24,9 @@ _WIDE = 120
 
 
 def show_result(instance: Instance, result: Result) -> None:
-    console = output()
+    console, objective = output(), shown_objective(result)
     for robot in range(len(result.plan.routes)):
-        _show_route(console, instance, result.plan, robot)
+        _show_route(console, instance, result.plan, robot, objective)
     show_setting(console, instance)
     record = result.provenance
     if record:
@@ -33,10 +34,24 @@ def show_result(instance: Instance, result: Result) -> None:
         loading = f" and {record.loading_seconds:.1f} s of loading" * (record.loading_seconds >= 0.05)
         console.print(f"Method {record.method}{policy}, seed {record.seed}, {record.seconds:.1f} s{loading}")
     console.print()
-    show_cost(console, evaluate(instance, result.plan), len(result.plan.routes), len(result.plan.rejected))
+    formula = evaluate(instance, result.plan)
+    if objective == "simulated":
+        note = None
+        show_simulated_cost(
+            console, instance, result.plan, evaluate(instance, result.plan, objective), formula
+        )
+    else:
+        simulated = simulated_total(instance, result)
+        note = difference_note(formula.total, simulated)
+        beside = (
+            {} if simulated is None else {f"simulated, {instance.parameters.distribution} times": simulated}
+        )
+        show_cost(console, result.plan, formula, beside)
     show_categories(console, instance, result)
     for line in (*_proof(result), *_service(instance, result)):
         console.print(line, soft_wrap=True)
+    if note:
+        console.print(note, style="yellow", soft_wrap=True)
 
 
 def show_setting(console: Console, instance: Instance) -> None:
@@ -45,26 +60,36 @@ def show_setting(console: Console, instance: Instance) -> None:
     fleet = f"a fleet of {len(instance.robots)}" if instance.robots else f"capacity {instance.capacity:g}"
     console.print(f"{heading}, {fleet}", style="bold", soft_wrap=True)
     values = {name: value for name, value in stated(instance.parameters).items() if value is not None}
-    shown = {name: f"{value:g}" for name, value in values.items()}
+    shown = {name: value if isinstance(value, str) else f"{value:g}" for name, value in values.items()}
     shown |= {
         name: _time(instance, values[name]).removesuffix(".0") for name in ("start", "end") if name in values
     }
     console.print("Parameters: " + " ".join(f"{name}={value}" for name, value in shown.items()))
 
 
-def show_cost(console: Console, cost: Cost, robots: int, rejected: int) -> None:
-    parts = table("Cost", "")
+def show_simulated_cost(console: Console, instance: Instance, plan: Plan, cost: Cost, formula: Cost) -> None:
+    title = f"Simulated cost, {instance.parameters.distribution} times"
+    show_cost(console, plan, cost, {"by the paper's formula": formula.total}, title)
+
+
+def show_cost(
+    console: Console, plan: Plan, cost: Cost, beside: Mapping[str, float], title: str = "Cost"
+) -> None:
+    """`beside` has totals in other objectives, by their captions."""
+    parts, robots, rejected = table(title, ""), len(plan.routes), len(plan.rejected)
     parts.add_row("travel", f"{cost.travel:,.2f}")
     parts.add_row("expected lateness", f"{cost.lateness:,.2f}")
     parts.add_row(f"robots ({robots})", f"{cost.robots:,.2f}")
     parts.add_row(f"rejections ({rejected})", f"{cost.rejections:,.2f}")
     parts.add_row("total", f"{cost.total:,.2f}", style="bold")
+    for caption, total in beside.items():
+        parts.add_row(caption, f"{total:,.2f}")
     console.print(parts)
     console.print()
 
 
 def show_categories(console: Console, instance: Instance, result: Result) -> None:
-    if service := service_by_category(instance, result):
+    if service := shown_service(instance, result):
         header, *texts = category_table.category_texts(service)
         rows = table(*header, title=category_table.TITLE)
         for row in texts:
@@ -108,7 +133,7 @@ def _word_columns(instance: Instance) -> list[str]:
     return [name for name, is_used in in_use.items() if is_used]
 
 
-def _show_route(console: Console, instance: Instance, plan: Plan, robot: int) -> None:
+def _show_route(console: Console, instance: Instance, plan: Plan, robot: int, objective: Objective) -> None:
     (robot_id, route), name = robots_and_routes(plan)[robot], printable(robot_name(plan, robot))
     kind, has_parcels = instance.robot_type(robot_id), any(stop.pickup for stop in route)
     loads = ["stock", "parcels"] if has_parcels else ["on board"]
@@ -119,7 +144,7 @@ def _show_route(console: Console, instance: Instance, plan: Plan, robot: int) ->
     rows = table(*texts, "window", "arrival", "on time", *loads, title=title, left=len(texts))
     depot = [*("" for _ in word_columns), printable(kind.depot)]
     full = f"{kind.capacity:g}"
-    visits = schedule(instance, route, robot_id=robot_id)[1:]
+    visits = schedule(instance, route, objective, robot_id)[1:]
     if visits:
         rows.add_row("(leaves)", *depot, "", _time(instance, visits[0].departure), "", full, style="dim")
     for stop, visit in zip(route[1:], visits, strict=True):
@@ -143,7 +168,7 @@ def _show_route(console: Console, instance: Instance, plan: Plan, robot: int) ->
 
 
 def _proof(result: Result) -> list[str]:
-    if result.objective is None:
+    if result.objective is None or (result.objective_kind == "simulated" and result.bound is None):
         return []
     line = f"In the {result.objective_kind} objective: {result.objective:,.2f}"
     if result.bound is not None:
@@ -163,7 +188,10 @@ def _service(instance: Instance, result: Result) -> list[str]:
             instance.dynamic_requests
         )
     limit = "no limit" if result.max_robots is None else f"a limit of {result.max_robots}"
-    prior_cost, robots = evaluate(instance, result.prior).total, len(result.prior.routes)
+    prior_cost, robots = (
+        evaluate(instance, result.prior, shown_objective(result)).total,
+        len(result.prior.routes),
+    )
     lines = [f"The static plan cost {prior_cost:,.2f} with {robots} robot(s); the day had {limit}."]
     lines += _rates(instance, result)
     if result.decisions:

@@ -145,6 +145,10 @@ class InstanceOptions:
     parcel_capacity: Annotated[float | None, _parameter("The parcels' own room. Default: the capacity.")] = (
         None
     )
+    distribution: Annotated[
+        str | None,
+        _parameter("Of simulated times: normal or lognormal. Default normal.", metavar="NAME"),
+    ] = None
 
     def given(self) -> dict[str, Any]:
         given = {

@@ -72,7 +72,9 @@ def reactions_of(
 
     reactions = {}
     with progress_bar() as progress:
-        prior = prior or solve(instance, method, progress=progress, **budget)
+        prior = prior or solve(
+            instance, method, objective=settings.get("objective"), progress=progress, **budget
+        )
         for name in dict.fromkeys(policies):
             given = deciding | settings
             usual = POLICIES[name].default_iterations(len(instance.requests))
@@ -91,6 +93,8 @@ def _show(instance: "Instance", reactions: Mapping[str, "Reaction"], settings: M
     console = output()
     show_setting(console, instance)
     console.print("{samples:,} sampled days, {distribution} times, seed {seed}".format(**settings))
+    if "objective" in settings:
+        console.print("Planned in the {objective} objective".format(**settings))
     if settings["breakdowns"] or settings["stoppages"]:
         mishaps = (
             "{breakdowns:g} breakdowns of {repair_time:g} and {stoppages:g} stoppages of {stoppage_time:g}"

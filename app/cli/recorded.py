@@ -47,10 +47,17 @@ def instance_for(result: Result, source: str, options: InstanceOptions, seed: in
             "The result was made without the requests' needs, and is now held to them. Release 0.2.0 did "
             "not read them from a table; --column needs= reads it as that did."
         )
-    for name, value in asdict(instance.parameters).items():
-        if value != recorded[name]:
-            print_note(f"The result was made with {name} {recorded[name]}; it is now {value}.")
+    for name in changed_parameters(result, instance):
+        now = getattr(instance.parameters, name)
+        print_note(f"The result was made with {name} {recorded[name]}; it is now {now}.")
     return instance
+
+
+def changed_parameters(result: Result, instance: Instance) -> list[str]:
+    """Those on which the result's figures depend, and which are no longer as it records them."""
+    recorded = vars(result.provenance.parameters if result.provenance else instance.parameters)
+    changed = (name for name, value in vars(instance.parameters).items() if value != recorded[name])
+    return [name for name in changed if name != "distribution" or result.objective_kind == "simulated"]
 
 
 def _is_made_for(record: Provenance, instance: Instance) -> bool:

@@ -71,7 +71,10 @@ def known_fields(value: object, required: Collection[str], optional: Collection[
 
 
 def parameters_from(value: object) -> Parameters:
-    return Parameters().changed(**{name: item for name, item in as_object(value).items() if item is not None})
+    given = {name: item for name, item in as_object(value).items() if item is not None}
+    if isinstance(given.get("distribution"), str):
+        given["distribution"] = given["distribution"].strip().lower()
+    return Parameters().changed(**given)
 
 
 def plain(value: Any) -> Any:

@@ -5,6 +5,7 @@ from datetime import datetime
 
 from wardroute.instances.reading.errors import located, note, warn
 from wardroute.model.problem.instance import Instance, without_skills
+from wardroute.model.problem.parameters import checked_day_objective
 from wardroute.model.result import Provenance
 from wardroute.planning.live.day_settings import DaySettings
 from wardroute.planning.live.dispatcher import Dispatcher, day_of, resume, saved_day_of
@@ -43,7 +44,7 @@ def open_live_day(journal: Journal, instance: Instance, settings: DaySettings, r
                 entries = list(map(entry_from, stored))
                 saved, lost = sound_day(day_after(beginning.saved, entries))
                 dispatcher = resume(saved)
-        _say_that_it_goes_on(dispatcher, len(entries), record, name_of(settings.policy), reported)
+        _say_that_it_goes_on(dispatcher, len(entries), record, settings, reported)
     policy = POLICIES[str(prior_and_settings(beginning.saved.result)[1].policy)]
     if "parcels" in policy.features:  # Any client may send the first one.
         load_kernels(policy.function, dispatcher.instance, day_of(dispatcher).objective, with_parcels=True)
@@ -79,9 +80,11 @@ def _require_same_instance(instance: Instance, stored_hash: str, record: Provena
 
 
 def _say_that_it_goes_on(
-    dispatcher: Dispatcher, steps: int, record: Provenance, policy: str, reported: bool
+    dispatcher: Dispatcher, steps: int, record: Provenance, settings: DaySettings, reported: bool
 ) -> None:
-    was_reported = day_of(dispatcher).reported
+    was_reported, objective = day_of(dispatcher).reported, day_of(dispatcher).objective
     note(f"Going on after {steps:,} requests and events, with the settings that the day began with.")
-    if (policy, reported) != (record.policy, was_reported):
+    if (name_of(settings.policy), reported) != (record.policy, was_reported):
         note(f"Those are --policy {record.policy}, {'with' if was_reported else 'without'} --reported.")
+    if checked_day_objective(settings.objective) != objective:
+        note(f"It keeps --objective {objective}; a {settings.objective} day needs a new state file.")

@@ -7,7 +7,8 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader
 
-from wardroute.model.categories import categories_of, service_by_category
+from wardroute.model.categories import categories_of
+from wardroute.model.plans.evaluate import evaluate
 from wardroute.model.plans.plan import Plan
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import stated
@@ -28,6 +29,7 @@ from wardroute.results.captions import (
 )
 from wardroute.results.escaping import printable
 from wardroute.results.pages.page_steps import PageSteps
+from wardroute.results.shown import difference_note, shown_objective, shown_service, simulated_total
 from wardroute.results.tables.category_table import category_texts
 
 _TEMPLATES = Environment(loader=FileSystemLoader(Path(__file__).parent / "templates"), autoescape=True)
@@ -52,7 +54,7 @@ def _request(instance: Instance, request: Request) -> dict[str, Any]:
 
 
 def page_text(instance: Instance, result: Result) -> str:
-    steps = PageSteps(instance, result.plan.robot_ids)
+    steps = PageSteps(instance, result.plan.robot_ids, shown_objective(result))
     if result.prior is not None and (result.decisions or result.events):
         steps.add_plan(result.prior, "The static plan, before any request has come in")
         for step in steps_of(result):
@@ -64,7 +66,7 @@ def page_text(instance: Instance, result: Result) -> str:
 
 def board_data(instance: Instance, result: Result, time: float) -> dict[str, Any]:
     """A live day as it stands."""
-    steps = PageSteps(instance, result.plan.robot_ids)
+    steps = PageSteps(instance, result.plan.robot_ids, shown_objective(result))
     steps.add_day_so_far(result, time)
     for_orders = {
         "locationIds": [location.id for location in instance.locations],
@@ -92,7 +94,7 @@ def board_text(instance: Instance, result: Result, time: float) -> str:
 
 
 def _data(instance: Instance, result: Result, steps: PageSteps) -> dict[str, Any]:
-    service = service_by_category(instance, result)
+    service = shown_service(instance, result)
     return {
         "clock": instance.clock_times,
         "axis": time_axis(instance, steps.times)._asdict(),
@@ -103,12 +105,25 @@ def _data(instance: Instance, result: Result, steps: PageSteps) -> dict[str, Any
         "steps": steps.steps,
         "robotColours": ROBOT_COLOURS,
         **({"service": category_texts(service)} if service else {}),
+        "objective": steps.objective,
+        "beside": _cost_beside(instance, result, sum(steps.steps[-1]["cost"])),
     }
+
+
+def _cost_beside(instance: Instance, result: Result, shown: float) -> dict[str, Any] | None:
+    """The last step's total in the other objective. That of every step would make a long day slow."""
+    if shown_objective(result) == "simulated":
+        return {"title": "By the paper's formula", "total": evaluate(instance, result.plan).total}
+    if (simulated := simulated_total(instance, result)) is None:
+        return None
+    return {"title": "Simulated cost", "total": simulated, "note": difference_note(shown, simulated)}
 
 
 def _rendered(instance: Instance, result: Result, data: dict[str, Any], **more: object) -> str:
     parameters = {
-        name: f"{value:,.10g}" for name, value in stated(instance.parameters).items() if value is not None
+        name: value if isinstance(value, str) else f"{value:,.10g}"
+        for name, value in stated(instance.parameters).items()
+        if value is not None
     }
     return _TEMPLATES.get_template("page.html").render(
         name=printable(instance.name),
@@ -125,6 +140,7 @@ def _rendered(instance: Instance, result: Result, data: dict[str, Any], **more: 
             if name in parameters
         },
         has_parcels=any(request.pickup for request in instance.requests),
+        distribution=instance.parameters.distribution,
         has_events=has_events(result),
         data=data,
         **more,

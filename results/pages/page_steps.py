@@ -5,18 +5,19 @@ from dataclasses import astuple
 from typing import Any
 
 from wardroute.model.live.day import changed_routes
-from wardroute.model.plans.evaluate import evaluate, schedule
+from wardroute.model.plans.evaluate import cost_of, evaluate, schedule
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.stop import Route, Stop, facts_of
 from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Objective
 from wardroute.model.result import Decision, Event, Result, robots_out_of_service
 from wardroute.results.captions import event_caption, risk_level, robot_caption
 
 
 class PageSteps:
-    def __init__(self, instance: Instance, robot_ids: Sequence[str] | None) -> None:
-        self.instance, self.robot_ids = instance, robot_ids
+    def __init__(self, instance: Instance, robot_ids: Sequence[str] | None, objective: Objective) -> None:
+        self.instance, self.robot_ids, self.objective = instance, robot_ids, objective
         self.index = {request.id: index for index, request in enumerate(instance.requests)}
         self.routes: dict[int, Route] = {}
         self.times: list[float] = []
@@ -74,17 +75,13 @@ class PageSteps:
         """The robot, how many of its visits stay as they were, and the rest."""
         ids = self._ids_of([robot] if route else [])
         robot_id = ids[0] if ids else None
-        timed = (
-            zip(route[1:], schedule(self.instance, route, robot_id=robot_id)[1:], strict=True)
-            if route
-            else ()
-        )
-        visits = [self._row(stop, visit, robot_id) for stop, visit in timed]
+        timed = schedule(self.instance, route, self.objective, robot_id)
+        visits = [self._row(stop, visit, robot_id) for stop, visit in zip(route[1:], timed[1:], strict=True)]
         before, kept = self._visits.get(robot, []), 0
         while kept < min(len(before), len(visits)) and before[kept] == visits[kept]:
             kept += 1
         self.routes[robot], self._visits[robot] = route, visits
-        self._costs[robot] = astuple(evaluate(self.instance, Plan([route] if route else [], (), ids)))
+        self._costs[robot] = astuple(cost_of(self.instance, Plan([route] if route else [], (), ids), [timed]))
         self.times += [visits[0][1], visits[-1][3]] if visits else []
         return [robot, kept, visits[kept:]]
 

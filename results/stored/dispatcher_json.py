@@ -32,9 +32,10 @@ class SavedDay(NamedTuple):
 
 def saved_day_document(saved: SavedDay) -> Document:
     past_days = [list(map(request_document, day)) for day in saved.outlook.past_days]
+    shapes_the_day = has_events(saved.result) or saved.result.objective_kind == "simulated"
     versions = [
         instance_version(saved.instance),
-        result_version(saved.result) if has_events(saved.result) else 1,
+        result_version(saved.result) if shapes_the_day else 1,
         *(request_version(request) for day in saved.outlook.past_days for request in day),
     ]
     return {

@@ -63,7 +63,10 @@ def entry_from(document: object) -> Entry:
 
 
 def journal_version(row: Document) -> int:
-    """The lowest that can hold this row. Version 2 adds needs, categories, skills and the event recover."""
+    """The lowest that can hold this row.
+
+    Version 2 adds needs, categories, skills, the event recover, a distribution and the simulated objective.
+    """
     if "saved" in row:
         return 2 if row["saved"]["version"] >= 3 else 1
     request = row["request"] or {}
@@ -85,6 +88,6 @@ def day_after(saved: SavedDay, entries: Iterable[Entry]) -> SavedDay:
             events.append(entry.step)
     rejected = [decision.request for decision in decisions if not decision.accepted]
     plan = Plan([routes[robot] for robot in sorted(routes)], rejected, robot_ids)
-    result = replace(result, cost=None, stated_total=None)
+    result = replace(result, cost=None, stated_total=None, objective=None)
     result = replace(result, plan=plan, decisions=tuple(decisions), events=tuple(events), waiting=waiting)
     return SavedDay(saved.instance.with_requests(requests), result, saved.outlook)

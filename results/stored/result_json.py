@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import MISSING, asdict, fields
 from typing import Any, TypeVar, get_args
 
+from wardroute.instances.instance_json import parameters_version
 from wardroute.instances.reading.documents import (
     Document,
     as_flag,
@@ -16,15 +17,15 @@ from wardroute.instances.reading.documents import (
     require_format,
 )
 from wardroute.instances.reading.errors import located, quoted
-from wardroute.model.categories import service_by_category
 from wardroute.model.fields import identifier, number, whole_number
 from wardroute.model.plans.evaluate import Cost
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.stop import facts_of
 from wardroute.model.problem.instance import Instance
-from wardroute.model.problem.parameters import checked_objective, has_additions, stated
+from wardroute.model.problem.parameters import checked_objective, stated
 from wardroute.model.result import Decision, Event, Provenance, Result, has_events
 from wardroute.model.solver import Status
+from wardroute.results.shown import shown_service
 from wardroute.results.stored.route_json import counting_key, route_document, route_from
 from wardroute.results.stored.step_json import decision_from, event_from, ids_from, step_document
 from wardroute.runtime.errors import InputError
@@ -40,20 +41,20 @@ Step = TypeVar("Step", Decision, Event)
 
 def result_version(result: Result) -> int:
     """The lowest that has all it uses, so that older releases read what they can."""
-    if any(event.kind == "recover" for event in result.events):
+    if result.objective_kind == "simulated" or any(event.kind == "recover" for event in result.events):
         return 3
     plans = [plan for plan in (result.plan, result.prior) if plan is not None]
     has_new_stops = any(
         stop.pickup or facts_of(stop) for plan in plans for route in plan.routes for stop in route
     )
-    has_parameters = result.provenance is not None and has_additions(result.provenance.parameters)
+    of_parameters = parameters_version(result.provenance.parameters) if result.provenance else 1
     has_robots = any(plan.robot_ids for plan in plans)
-    return 2 if has_new_stops or has_parameters or has_robots or has_events(result) else 1
+    return max(2 if has_new_stops or has_robots or has_events(result) else 1, of_parameters)
 
 
 def result_document(result: Result, instance: Instance | None = None) -> Document:
     """With the `instance`, it has the service by category. A reader passes that over, as it does `gap`."""
-    categories = service_by_category(instance, result) if instance else ()
+    categories = shown_service(instance, result) if instance else ()
     document: Document = {
         "format": FORMAT,
         "version": 3 if categories else result_version(result),

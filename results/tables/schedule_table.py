@@ -14,6 +14,7 @@ from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import stated
 from wardroute.model.result import Result
 from wardroute.results.captions import certificate, origin, unserved
+from wardroute.results.shown import shown_objective
 from wardroute.results.tables.spreadsheets import Rows, time_cell
 
 COLUMNS = (
@@ -30,7 +31,10 @@ def schedule_rows(instance: Instance, result: Result) -> Rows:
         robot.id: words_cell(robot.skills) for robot in instance.robots if robot.skills
     }
     for robot, (robot_id, route) in enumerate(robots_and_routes(plan)):
-        visits, kind = schedule(instance, route, robot_id=robot_id), instance.robot_type(robot_id)
+        visits, kind = (
+            schedule(instance, route, shown_objective(result), robot_id),
+            instance.robot_type(robot_id),
+        )
         for position, (stop, visit) in enumerate(zip(route[1:], visits[1:], strict=True), 1):
             record: dict[str, Any] = {"robot": robot, "robot_id": robot_id, "stop": position}
             record["robot_skills"] = skills.get(robot_id)
@@ -89,13 +93,20 @@ def _request_cells(instance: Instance, activity: Activity) -> dict[str, Any]:
 
 
 def summary_rows(instance: Instance, result: Result) -> Rows:
-    cost = evaluate(instance, result.plan)
+    objective = shown_objective(result)
+    cost, beside = evaluate(instance, result.plan, objective), list[tuple[str, object]]()
+    if objective == "simulated":
+        beside = [
+            ("objective", objective),
+            ("total cost by the paper's formula", evaluate(instance, result.plan).total),
+        ]
     return [
         ("item", "value"),
         ("instance", instance.name),
         ("made by", origin(result)),
         ("total cost", cost.total),
         *((f"cost of {part}", money) for part, money in asdict(cost).items()),
+        *beside,
         *([("proof", sentence)] if (sentence := certificate(result)) else []),
         ("robots", len(result.plan.routes)),
         ("served", len(result.plan.served)),

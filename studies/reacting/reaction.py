@@ -9,6 +9,7 @@ from wardroute.model.budget import Budget, Progress
 from wardroute.model.plans.evaluate import Cost
 from wardroute.model.plans.plan import Plan
 from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Objective
 from wardroute.model.result import Result, steps_of
 from wardroute.model.solver import Policy
 from wardroute.model.tasks.stages import fleet_limit, free_hindsight_task
@@ -19,7 +20,7 @@ from wardroute.studies.reacting.days import day_told, day_untold
 from wardroute.studies.reacting.mishaps import Mishaps
 from wardroute.studies.reacting.sampled_day import Outcome, SampledDay
 from wardroute.validate.checker.verdict import require_valid
-from wardroute.validate.simulation.days import checked_random_numbers
+from wardroute.validate.simulation.days import OF_THE_INSTANCE, checked_random_numbers, with_distribution
 from wardroute.validate.simulation.intervals import Estimate, estimate
 
 FORMAT, VERSION = "wardroute-reaction", 2
@@ -77,9 +78,10 @@ def simulate_reacting(
     instance: Instance,
     policy: str | Policy = "lookahead",
     *,
+    objective: Objective = "stochastic",
     prior: Plan | Result | None = None,
     samples: int = SAMPLES,
-    distribution: str = "normal",
+    distribution: str = OF_THE_INSTANCE,
     seed: int = 0,
     breakdowns: float = 0.0,
     repair_time: float = Mishaps.repair_time,
@@ -94,9 +96,10 @@ def simulate_reacting(
     Args:
         instance: Has the day's requests, and the times' means and variances.
         policy: A policy's name, or a `Policy` of your own.
+        objective: What both stages minimise: "stochastic", or "simulated" for the times that are drawn.
         prior: The static plan, by default the search's.
         samples: The number of sampled days. Each takes about as long as a few calls of `run`.
-        distribution: "normal" or "lognormal".
+        distribution: "normal" or "lognormal". By default the instance's.
         seed: Seeds the days and the policy.
         breakdowns: The mean number in a day.
         repair_time: How long a broken robot is out of service.
@@ -110,7 +113,8 @@ def simulate_reacting(
         raise InputError(
             f"simulate_reacting takes an Instance, not {type(instance).__name__}; load reads a file"
         )
-    random_numbers = checked_random_numbers(seed, samples, distribution)
+    instance = with_distribution(instance, distribution)
+    random_numbers = checked_random_numbers(seed, samples, instance.parameters.distribution)
     mishaps = Mishaps(
         breakdowns=breakdowns, repair_time=repair_time, stoppages=stoppages, stoppage_time=stoppage_time
     )
@@ -121,6 +125,7 @@ def simulate_reacting(
         budget=budget,
         decision_iterations=decision_iterations,
         change_cost=change_cost,
+        objective=objective,
     )
     free_hindsight_task(instance)  # Names a request that no robot can carry, before any work is done.
     static = settings.static_plan(instance)
@@ -169,7 +174,7 @@ def reactions_document(reactions: Mapping[str, Reaction], settings: Document) ->
         }
         for name, each in reactions.items()
     ]
-    version = VERSION if any(each.on_time for each in reactions.values()) else 1
+    version = VERSION if "objective" in settings or any(each.on_time for each in reactions.values()) else 1
     return plain({"format": FORMAT, "version": version, **settings, "policies": policies})
 
 

@@ -1,4 +1,4 @@
-"""`simulate`: what a plan costs on sampled days, beside what the formula predicts."""
+"""`simulate`: what a plan costs on sampled days, beside what an objective predicts."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,29 +8,27 @@ import numpy as np
 
 from wardroute.model.categories import CategoryService, service_by_category
 from wardroute.model.fields import whole_number
-from wardroute.model.plans.evaluate import Cost, evaluate, lateness_price, schedule
+from wardroute.model.plans.evaluate import Cost, cost_of, lateness_price, schedules
 from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.shorthand import spelt_out
 from wardroute.model.plans.timing import TIME_TOLERANCE
 from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Objective, checked_distribution, checked_objective
 from wardroute.model.result import Result, require_no_events
 from wardroute.runtime.errors import InputError
 from wardroute.runtime.notebook import html_table
+from wardroute.runtime.unstated import Unstated
 from wardroute.validate.checker.verdict import require_valid
 from wardroute.validate.simulation.intervals import Estimate, estimate
-from wardroute.validate.simulation.sampling import (
-    DISTRIBUTIONS,
-    CommonRandomNumbers,
-    Samples,
-    lateness_at_deadlines,
-)
+from wardroute.validate.simulation.sampling import CommonRandomNumbers, Samples, lateness_at_deadlines
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 SAMPLES, MAX_SAMPLES = 10_000, 10_000_000
+OF_THE_INSTANCE = Unstated("normal")
 
 
 class Punctuality(NamedTuple):
-    """One stop: its sampled figures, and the formula's."""
+    """One stop: its sampled figures, and the predicted ones."""
 
     robot: int
     chance_on_time: float
@@ -58,6 +56,8 @@ class Simulation:
     costs: Samples = field(repr=False, compare=False)
     """The total of each sampled day."""
     random_numbers: CommonRandomNumbers = field(repr=False)
+    objective: Objective = "stochastic"
+    """That of every predicted figure: the paper's formula, or "simulated"."""
 
     @property
     def luck(self) -> CommonRandomNumbers:
@@ -73,7 +73,7 @@ class Simulation:
     def _repr_html_(self) -> str:
         rows = {
             "mean cost": "{:,.2f} ({:,.2f} to {:,.2f})".format(*self.cost),
-            "by the formula": self.predicted.total,
+            f"in the {self.objective} objective": self.predicted.total,
             **{f"{share:.0%} quantile": cost for share, cost in self.quantiles.items()},
             **{
                 f"on time: {each.category or '(no category)'}": f"{each.on_time:.1%}"
@@ -86,11 +86,17 @@ class Simulation:
 
 
 def checked_random_numbers(seed: int, samples: int, distribution: str) -> CommonRandomNumbers:
-    if distribution not in DISTRIBUTIONS:
-        raise InputError(f"the distribution is {' or '.join(DISTRIBUTIONS)}, not {distribution!r}")
+    checked_distribution(distribution)
     if whole_number(samples, "samples", least=2) > MAX_SAMPLES:
         raise InputError(f"samples must be at most {MAX_SAMPLES:,}, not {samples}")
     return CommonRandomNumbers(whole_number(seed, "the seed", least=0), int(samples), distribution)
+
+
+def with_distribution(instance: Instance, distribution: str) -> Instance:
+    """So that the simulated objective is about the times that are drawn."""
+    if distribution is OF_THE_INSTANCE or distribution == instance.parameters.distribution:
+        return instance
+    return instance.with_parameters(distribution=distribution)
 
 
 def simulate(
@@ -98,8 +104,9 @@ def simulate(
     plan: Plan | Result,
     *,
     samples: int = SAMPLES,
-    distribution: str = "normal",
+    distribution: str = OF_THE_INSTANCE,
     seed: int = 0,
+    objective: Objective | None = None,
 ) -> Simulation:
     """Carry out a plan under sampled travel and service times.
 
@@ -107,19 +114,27 @@ def simulate(
         instance: Has the times' means and variances.
         plan: A Plan or a Result, such as the day that `run` returned.
         samples: The number of sampled days.
-        distribution: "normal" or "lognormal".
+        distribution: "normal" or "lognormal". By default the instance's.
         seed: Plans that are simulated with one seed meet the same days, and `Simulation.minus` pairs them.
+        objective: What predicts the figures: "stochastic", or "simulated" with the distribution that is
+            drawn. By default the second for a Result in that objective, and else the first.
     """
     if not isinstance(instance, Instance) or not isinstance(plan, Plan | Result):
         raise InputError(
             "simulate takes an Instance, then a Plan or a Result; load and load_result read files"
         )
-    random_numbers = checked_random_numbers(seed, samples, distribution)
+    instance = with_distribution(instance, distribution)
+    random_numbers = checked_random_numbers(seed, samples, instance.parameters.distribution)
+    if objective is None:
+        is_simulated = isinstance(plan, Result) and plan.objective_kind == "simulated"
+        objective = "simulated" if is_simulated else "stochastic"
+    if checked_objective(objective) == "mean":
+        raise InputError("simulate predicts by the objective 'stochastic' or 'simulated', not 'mean'")
     if isinstance(plan, Result):
         require_no_events(plan, "simulate samples the times of a plan, and cannot take")
     plan = plan.plan if isinstance(plan, Result) else plan
     require_valid(instance, Result(plan=plan))
-    return carry_out(instance, spelt_out(instance, plan), random_numbers)
+    return carry_out(instance, spelt_out(instance, plan), random_numbers, objective)
 
 
 def sampled_lateness_cost(instance: Instance, plan: Plan, random_numbers: CommonRandomNumbers) -> float:
@@ -131,13 +146,15 @@ def sampled_lateness_cost(instance: Instance, plan: Plan, random_numbers: Common
     return estimate(lateness).mean
 
 
-def carry_out(instance: Instance, plan: Plan, random_numbers: CommonRandomNumbers) -> Simulation:
+def carry_out(
+    instance: Instance, plan: Plan, random_numbers: CommonRandomNumbers, objective: Objective
+) -> Simulation:
     """`simulate` for a plan that has been checked."""
     lateness, requests, pickups, returns = np.zeros(random_numbers.samples), {}, {}, {}
+    timed = schedules(instance, plan, objective)
     for robot, (robot_id, route) in enumerate(robots_and_routes(plan)):
-        visits = schedule(instance, route, robot_id=robot_id)
         for position, late in lateness_at_deadlines(instance, route, robot_id, random_numbers):
-            stop, visit = route[position], visits[position]
+            stop, visit = route[position], timed[robot][position]
             lateness += lateness_price(instance, stop.request) * late
             on_time = float(np.mean(late <= TIME_TOLERANCE))
             figures = Punctuality(robot, on_time, visit.chance_on_time, float(late.mean()), visit.lateness)
@@ -147,9 +164,10 @@ def carry_out(instance: Instance, plan: Plan, random_numbers: CommonRandomNumber
                 pickups[stop.request] = figures
             else:
                 requests[stop.request] = figures
-    predicted = evaluate(instance, plan)
+    predicted = cost_of(instance, plan, timed)
     costs = predicted.travel + lateness + predicted.robots + predicted.rejections
     chances = {name: figures.chance_on_time for name, figures in requests.items()}
+    predicted_chances = {name: figures.predicted_chance_on_time for name, figures in requests.items()}
     return Simulation(
         cost=estimate(costs),
         lateness_cost=estimate(lateness),
@@ -159,7 +177,8 @@ def carry_out(instance: Instance, plan: Plan, random_numbers: CommonRandomNumber
         pickups=pickups,
         returns=returns,
         categories=service_by_category(instance, Result(plan=plan), chances),
-        predicted_categories=service_by_category(instance, Result(plan=plan)),
+        predicted_categories=service_by_category(instance, Result(plan=plan), predicted_chances),
         costs=costs,
         random_numbers=random_numbers,
+        objective=objective,
     )

@@ -17,7 +17,6 @@ from wardroute.model.problem.instance import Instance
 
 Samples = NDArray[np.float64]
 
-DISTRIBUTIONS = ("normal", "lognormal")
 MOST_REMEMBERED = 8_000_000  # numbers, of 8 bytes each
 
 

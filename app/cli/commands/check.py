@@ -20,6 +20,9 @@ def command(
     source: flags.Source,
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A result or plan in JSON, or a .sol file.")],
     options: flags.InstanceOptions,
+    objective: Annotated[
+        str, typer.Option(help="With simulated, price and show any plan in that objective.")
+    ] = "stochastic",
     out: flags.Out = None,
     as_json: flags.Json = False,
     seed: Annotated[
@@ -30,28 +33,31 @@ def command(
     from dataclasses import replace
 
     from wardroute.cli.delivery import vet_outputs, write_outputs
-    from wardroute.cli.recorded import instance_for
+    from wardroute.cli.recorded import changed_parameters, instance_for
     from wardroute.instances.warnings.collect import warnings_with
     from wardroute.model.plans.shorthand import spelt_out
+    from wardroute.model.problem.parameters import checked_objective
     from wardroute.results.loading import load_result
     from wardroute.results.sol.cost_line import cost_remark
     from wardroute.results.sol.reading import renumbered
     from wardroute.validate.checker.verdict import check
 
-    result = load_result(plan)
+    wanted, result = checked_objective(objective), load_result(plan)
     instance = instance_for(result, source, options, seed)
     vet_outputs(out, source, [plan, *options.files()])
-    if result.provenance and result.provenance.parameters != instance.parameters:
+    if changed_parameters(result, instance):
         print_note("Its stated costs and bound belong to those parameters, so they are not compared.")
         result = replace(result, cost=None, stated_total=None, prior_cost=None)
         result = replace(result, status=None, objective=None, bound=None, fleet_bounds=None)
     result = renumbered(result, instance, plan)
-    verdict = check(instance, result)
+    verdict = check(instance, result, objective=wanted)
     result = replace(result, plan=spelt_out(instance, result.plan))
     if verdict.valid:
         result = replace(
             result, warnings=tuple(dict.fromkeys(result.warnings + warnings_with(instance, result.plan)))
         )
+        if wanted == "simulated" and result.objective_kind != wanted:
+            result = _as_simulated(instance, result)
     if as_json:
         print_json(_document(instance, result, verdict))
     else:
@@ -63,11 +69,23 @@ def command(
     write_outputs(instance, result, out)
 
 
-def _document(instance: "Instance", result: "Result", verdict: "Verdict") -> dict[str, Any]:
-    from wardroute.model.categories import service_by_category
+def _as_simulated(instance: "Instance", result: "Result") -> "Result":
+    """For showing and writing. What was proven in another objective is left out."""
+    from dataclasses import replace
 
-    categories = service_by_category(instance, result) if verdict.valid else ()
+    from wardroute.model.plans.evaluate import evaluate
+
+    total = evaluate(instance, result.plan, "simulated").total
+    unproven = replace(result, status=None, bound=None, fleet_bounds=None)
+    return replace(unproven, objective_kind="simulated", objective=total)
+
+
+def _document(instance: "Instance", result: "Result", verdict: "Verdict") -> dict[str, Any]:
+    from wardroute.results.shown import shown_service
+
+    categories = shown_service(instance, result) if verdict.valid else ()
     costs = {"cost": verdict.cost, "mean_cost": verdict.mean_cost}
+    costs |= {"simulated_cost": verdict.simulated_cost} if verdict.simulated_cost else {}
     return {
         "format": "wardroute-check",
         "version": 1,
@@ -84,16 +102,24 @@ def _document(instance: "Instance", result: "Result", verdict: "Verdict") -> dic
 
 
 def _show(instance: "Instance", result: "Result", verdict: "Verdict") -> None:
-    from wardroute.cli.display import show_categories, show_cost, show_setting
+    from wardroute.cli.display import show_categories, show_cost, show_setting, show_simulated_cost
 
     console = output()
     show_setting(console, instance)
     console.print()
     if verdict.cost and verdict.mean_cost:
-        show_cost(console, verdict.cost, len(result.plan.routes), len(result.plan.rejected))
+        totals = f"Total {verdict.cost.total:.6f}; in the mean objective {verdict.mean_cost.total:.6f}"
+        if verdict.simulated_cost:
+            show_simulated_cost(console, instance, result.plan, verdict.simulated_cost, verdict.cost)
+            totals = (
+                f"Total {verdict.simulated_cost.total:.2f} in the simulated objective; in the stochastic one "
+                f"{verdict.cost.total:.6f}, in the mean one {verdict.mean_cost.total:.6f}"
+            )
+        else:
+            show_cost(console, result.plan, verdict.cost, {})
         if verdict.valid:
             show_categories(console, instance, result)
-        console.print(f"Total {verdict.cost.total:.6f}; in the mean objective {verdict.mean_cost.total:.6f}")
+        console.print(totals, soft_wrap=True)
     for rule, message in verdict.violations:
         console.print(f"{rule}: {printable(message)}", style="red", soft_wrap=True)
     scope = "a static plan" if verdict.stage == "static" else "a whole day"

@@ -50,6 +50,7 @@ def command(
     from wardroute.planning.live.day_settings import DaySettings
     from wardroute.planning.live.live_start import open_live_day
     from wardroute.planning.whole_day import with_bound
+    from wardroute.results.shown import load_simulated_kernels
     from wardroute.results.stored.journal import Journal
     from wardroute.results.stored.result_json import result_document
     from wardroute.service.server import listen, reserved_socket, serve
@@ -62,6 +63,7 @@ def command(
                 budget=Budget(progress=progress, **budget), usual_deadline=USUAL_DEADLINE, **given
             )
             live = open_live_day(journal, instance, settings, reported)
+        load_simulated_kernels(instance)  # The board shows that cost, and no request should wait for numba.
         print_note(f"The board is at {listen(reserved)}")
         serve(live, reserved, token)
     instance, result = live.dispatcher.instance, live.dispatcher.result()

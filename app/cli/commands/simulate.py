@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from wardroute.model.result import Result
     from wardroute.validate.simulation.days import Punctuality, Simulation
 
+PREDICTORS = {"stochastic": "formula", "simulated": "simulated objective"}
+
 
 @flags.with_instance_options
 @with_react_options
@@ -43,7 +45,10 @@ def command(
     samples: Annotated[
         int | None, typer.Option(help="How many days to sample. Default 10,000, or 20 with --react.")
     ] = None,
-    distribution: Annotated[str, typer.Option(help="Of the times: normal or lognormal.")] = "normal",
+    objective: Annotated[
+        str | None,
+        typer.Option(help="What the policies minimise and what predicts: stochastic or simulated."),
+    ] = None,
     out: Annotated[
         list[Path] | None, typer.Option(help="Also write .json, or the requests as .csv. May be repeated.")
     ] = None,
@@ -59,6 +64,7 @@ def command(
     from wardroute.cli.recorded import instance_for
     from wardroute.instances.reading.documents import laid_out
     from wardroute.instances.reading.files import refuse_overwriting
+    from wardroute.model.problem.parameters import checked_day_objective
     from wardroute.results.export import require_known_format
     from wardroute.results.loading import load_result
     from wardroute.results.tables.spreadsheets import csv_text
@@ -68,7 +74,7 @@ def command(
     from wardroute.validate.simulation.days import SAMPLES, checked_random_numbers, simulate
 
     samples = (REACTING_SAMPLES if react else SAMPLES) if samples is None else samples
-    drawn = vars(checked_random_numbers(seed, samples, distribution))
+    wanted = None if objective is None else checked_day_objective(objective)
     if mishaps.given() and not react:
         raise InputError("breakdowns and stoppages need --react")
     if react and len(plan or ()) + bool(method) > 1:
@@ -76,26 +82,32 @@ def command(
     policies = policy or ([] if plan and not method and not react else ["lookahead"])
     for name in policies:
         require_known(name, POLICIES, "policy")
+        POLICIES[name].require_minimises(wanted or "stochastic")
     results = {str(path): load_result(path) for path in plan or ()}
     recorded = next((result for result in results.values() if result.provenance), None)
     # A stored day keeps the releases that it was made with, whichever seed samples its times.
     instance = instance_for(recorded, source, options, None) if recorded else options.load(source, seed)
+    drawn = vars(checked_random_numbers(seed, samples, instance.parameters.distribution))
     for path in out or ():
         require_known_format(path, (".json", ".csv"))
         refuse_overwriting(path, plan or ())
 
     budget = {"seed": seed, "iterations": iterations, "time_limit": time_limit, "workers": workers}
+    # A day that is planned here has the default objective, whatever the stored plans have.
+    minimised = {"objective": wanted} if wanted == "simulated" else {}
     deciding = {"decision_iterations": decision_iterations, "change_cost": change_cost}
     if react:
         prior = next(iter(results.values()), None)
-        settings = drawn | mishaps.settings()
+        settings = drawn | minimised | mishaps.settings()
         document, rows = reactions_of(
             instance, prior, method or "search", policies, budget, deciding, settings, as_json
         )
     else:
         _require_comparable(instance, results, bool(policies))
-        results |= _days(instance, method or "search", policies, budget, deciding)
-        simulations = {name: simulate(instance, result, **drawn) for name, result in results.items()}
+        results |= _days(instance, method or "search", policies, budget | minimised, deciding)
+        simulations = {
+            name: simulate(instance, result, objective=wanted, **drawn) for name, result in results.items()
+        }
         document, rows = simulations_document(simulations), request_rows(simulations)
         if not as_json:
             _show(instance, simulations)
@@ -159,11 +171,16 @@ def _show(instance: "Instance", simulations: Mapping[str, "Simulation"]) -> None
         console.print(_categories(simulations))
 
 
+def _on_time_title(simulations: Mapping[str, "Simulation"]) -> str:
+    predictors = dict.fromkeys(PREDICTORS[each.objective] for each in simulations.values())
+    return f"On time: sampled ({' or '.join(predictors)})"
+
+
 def _categories(simulations: Mapping[str, "Simulation"]) -> "Table":
     """Plans that can be compared answer the same requests, so they have the same categories."""
     from wardroute.results.tables.category_table import category_caption, share_text
 
-    rows = table("category", "requests", *map(printable, simulations), title="On time: sampled (formula)")
+    rows = table("category", "requests", *map(printable, simulations), title=_on_time_title(simulations))
     for index, first in enumerate(next(iter(simulations.values())).categories):
         pairs = ((each.categories[index], each.predicted_categories[index]) for each in simulations.values())
         shares = (
@@ -183,7 +200,7 @@ def _punctuality(instance: "Instance", simulations: Mapping[str, "Simulation"]) 
             )
             rows.add_row(label, *(chance or "not served" for chance in chances))
 
-    rows = table("request", *map(printable, simulations), title="On time: sampled (formula)")
+    rows = table("request", *map(printable, simulations), title=_on_time_title(simulations))
     for request in instance.requests:
         name = printable(request.id)
         if request.pickup and request.pickup.latest is not None:
@@ -200,10 +217,19 @@ def _costs(simulations: Mapping[str, "Simulation"]) -> "Table":
     def add(label: str, text: Callable[..., str], *more: float, style: str | None = None) -> None:
         rows.add_row(label, *(text(each, *more) for each in simulations.values()), style=style)
 
+    def add_predicted(part: str) -> None:
+        for objective, predictor in PREDICTORS.items():
+            figures = [
+                f"{getattr(each.predicted, part):,.2f}" if each.objective == objective else ""
+                for each in simulations.values()
+            ]
+            if any(figures):
+                rows.add_row(f"by the {predictor}", *figures)
+
     add("mean, with its 95% interval", lambda each: interval_text(each.cost), style="bold")
-    add("by the formula", lambda each: f"{each.predicted.total:,.2f}")
+    add_predicted("total")
     add("lateness alone", lambda each: interval_text(each.lateness_cost))
-    add("by the formula", lambda each: f"{each.predicted.lateness:,.2f}")
+    add_predicted("lateness")
     for share in first.quantiles:
         add(f"{share:.0%} of days cost at most", lambda each, share: f"{each.quantiles[share]:,.2f}", share)
     if len(simulations) > 1:

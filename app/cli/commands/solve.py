@@ -18,7 +18,11 @@ def command(
     options: flags.InstanceOptions,
     method: flags.Method = "search",
     objective: Annotated[
-        str | None, typer.Option(help=f"stochastic, or mean (no variance: all that {MEAN_ONLY} know).")
+        str | None,
+        typer.Option(
+            help="stochastic (the paper's formula), simulated (the true mean cost), "
+            f"or mean (no variance: all that {MEAN_ONLY} know)."
+        ),
     ] = None,
     certify: Annotated[bool, typer.Option("--certify", help="Add a proven bound to the plan.")] = False,
     hindsight: Annotated[

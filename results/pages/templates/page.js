@@ -30,8 +30,10 @@ function drawFigures(state) {
   const taken = [...served.map((visit) => visit.request), ...state.waiting, ...state.cancelled];
   const accepted = taken.filter((request) => request.dynamic).length;
   const answered = accepted + state.rejected.length;
+  const beside = shown === lastStep && data.beside;
   const figures = {
-    "Total cost": money(total(state)),
+    [data.objective === "simulated" ? "Simulated cost" : "Total cost"]: money(total(state)),
+    ...(beside && { [beside.title]: money(beside.total) }),
     Robots: number(state.routes.length),
     "Out of service": state.out.join(", "),
     [byId("order") ? "Requests planned" : "Requests served"]:
@@ -41,13 +43,15 @@ function drawFigures(state) {
   };
   byId("figures").replaceChildren(...Object.entries(figures).filter(([, value]) => value)
     .map(([title, value]) => html("div", {}, html("dt", {}, title), html("dd", {}, value))));
+  // It stays through the replay, so that the player below it does not move.
+  Object.assign(byId("difference"), { hidden: !data.beside?.note, textContent: data.beside?.note ?? "" });
 }
 
 function drawCost(state) {
   const row = (title, value, bar) => html("tr", {}, html("th", {}, title), html("td", {}, bar), html("td", {}, money(value)));
   const parts = state.cost.map((value, part) =>
     row(COST_PARTS[part], value, html("div", { class: "bar", style: `width: ${(100 * value) / (total(state) || 1)}%` })));
-  byId("cost").replaceChildren(...parts, row("Total", total(state)));
+  byId("cost").replaceChildren(...parts, row(data.objective === "simulated" ? "Total, simulated" : "Total", total(state)));
 }
 
 const tableRow = (tag, cells) => html("tr", {}, cells.map((cell) => html(tag, {}, cell)));

@@ -4,12 +4,12 @@ from typing import Any
 
 import pandas as pd
 
+from wardroute.model.problem.parameters import DISTRIBUTIONS
 from wardroute.studies.reproduction.findings.contrasts import percent_above
 from wardroute.studies.reproduction.findings.records import DAY, Records
 from wardroute.studies.reproduction.report.charts import bar_chart, lateness_chart, line_chart
 from wardroute.studies.reproduction.report.sections import Chart, Section, scope_of
 from wardroute.studies.reproduction.report.tables import Column, Table, mean_of
-from wardroute.validate.simulation.sampling import DISTRIBUTIONS
 
 METHOD, RUNS = Column("approach", "Method"), Column("runs", "Runs", ".0f")
 

@@ -4,9 +4,10 @@ from wardroute.instances.reading.documents import Document
 from wardroute.model.plans.evaluate import evaluate
 from wardroute.model.plans.plan import Plan
 from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import DISTRIBUTIONS
 from wardroute.model.result import Result, service_rates
 from wardroute.validate.simulation.days import sampled_lateness_cost
-from wardroute.validate.simulation.sampling import DISTRIBUTIONS, RememberedRandomNumbers
+from wardroute.validate.simulation.sampling import RememberedRandomNumbers
 
 
 class Measurer:
