@@ -60,7 +60,7 @@ def reproduce(
         workers: The number of local processes.
         scheduler: The address of a Dask cluster to use in their place.
         progress: Called with a `Progress` during long work.
-        **overrides: Any setting or parameter, such as `seeds` or `robot_cost`, for the whole study.
+        **overrides: Any setting or parameter, such as `seeds`, `objective` or `robot_cost`, for the study.
     """
     budget = Budget(workers=workers, progress=progress)
     settings, folder = read_study(study, instances, overrides), Folder(out)

@@ -164,7 +164,7 @@ def _faults_of(run: Run, file: Path, day: Instance, measurer: Measurer, recorded
         made = record and (record.instance_hash, record.parameters, record.seed, record.method, record.policy)
         if made != (day.fingerprint(), day.parameters, run.seed, method, policy):
             yield "it is the result of another run"
-        figures = measurer.figures_of(day, result)
+        figures = measurer.figures_of(day, result, run.objective)
     for name, value in figures.items():
         if not _same(value, recorded.get(name)):
             yield f"{JOURNAL} has {name} {recorded.get(name)!s:.40}, but this file gives {value!s:.40}"

@@ -116,18 +116,23 @@ def test_fleet_bounds_are_stored_printed_and_checked(cli, tmp_path):
 @pytest.mark.parametrize(
     ("bounds", "status", "words"),
     [
-        ({3: 800, 4: 988.5}, "feasible", "Within 1.2% of the best plan with 4 robots; 3 are not ruled out."),
+        (
+            {3: 800, 4: 988.5},
+            "feasible",
+            "Within 1.2% of the best plan with 4 robots in the stochastic objective; 3 are not ruled out.",
+        ),
         (
             {4: 990},
             "feasible",
-            "Within 1.0% of the best plan with 4 robots; every other number of robots is ruled out.",
+            "Within 1.0% of the best plan with 4 robots in the stochastic objective; "
+            "every other number of robots is ruled out.",
         ),
         (
             dict.fromkeys([1, 2, 3, 5], 9) | {4: 1000},
             "feasible",
-            "The best plan with 4 robots; 1 to 3 and 5 are not ruled out.",
+            "The best plan with 4 robots in the stochastic objective; 1 to 3 and 5 are not ruled out.",
         ),
-        ({4: 1000}, "optimal", "No plan is cheaper, with any number of robots."),
+        ({4: 1000}, "optimal", "No plan is cheaper in the stochastic objective, with any number of robots."),
     ],
 )
 def test_the_bounds_in_words(bounds, status, words):

@@ -22,7 +22,7 @@ from wardroute.validate.checker.pricing import calls, leg_moments, own, price
 Values = NDArray[np.float64]
 
 # A wait leaves a kink at the left end, and further right the function is ever smoother. So it is sampled on
-# levels of POINTS that all begin at that end, each with a step that is COARSER than the one before.
+# levels of POINTS that all begin at that end, with steps that grow by the factor COARSER.
 POINTS, COARSER, MOST_LEVELS = 432, 4, 12
 POINTS_A_DEVIATION = 12
 # How many points a delay reaches to the left. With POINTS it fills a transform of 1,024.
@@ -89,9 +89,16 @@ def _delay(mean: float | None, variance: float) -> Delay:
 
 
 @lru_cache(maxsize=128)
+def _steps(finest: float) -> Values:
+    """Of each level. The coarser ones are the same for every delay, so that nothing is lost between two."""
+    first = math.floor(math.log2(finest) / math.log2(COARSER)) + 1
+    return np.array([finest, *(float(COARSER) ** power for power in range(first, first + MOST_LEVELS))])
+
+
+@lru_cache(maxsize=128)
 def _transformed(mean: float | None, variance: float, step: float, levels: int) -> NDArray[np.complex128]:
     """The delay's time value on each level."""
-    delay, steps = _delay(mean, variance), step * float(COARSER) ** np.arange(levels)
+    delay, steps = _delay(mean, variance), _steps(step)[:levels]
     # Straight lines between the points add a variance of step² / 6, so the delay gets that much less.
     shrunk = math.sqrt(1 - min(step / delay.spread, 1.0) ** 2 / 6)
     offsets = np.arange(-REACH, POINTS) * steps[:, None]
@@ -136,8 +143,8 @@ class Time:
         low, high = self.knots[0] + delay.quantiles[0], self.knots[-1] + delay.longest
         finest = max(high - low, abs(low)) / POINTS / COARSER ** (MOST_LEVELS - 2)
         step = 2.0 ** math.floor(math.log2(max(delay.spread / POINTS_A_DEVIATION, finest)))
-        levels = 1 + max(0, math.ceil(math.log((high - low) / (step * (POINTS - 2)), COARSER)))
-        steps = step * float(COARSER) ** np.arange(levels)[:, None]
+        levels = 1 + int(_steps(step).searchsorted((high - low) / (POINTS - 2)))
+        steps = _steps(step)[:levels, None]
         points = (np.floor(low / steps) + np.arange(-1, POINTS + REACH + 1)) * steps
 
         before = np.interp(points, self.knots, self.excess, right=0.0)

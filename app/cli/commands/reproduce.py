@@ -33,6 +33,9 @@ def command(
     verify: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Check a finished study. Exits with 1 on a fault.")
     ] = None,
+    objective: Annotated[
+        str | None, typer.Option(help="Of the comparison of methods: stochastic (default) or simulated.")
+    ] = None,
     as_json: flags.Json = False,
     seeds: Annotated[int | None, flags.budget_flag("Runs of each method on each day.", metavar="N")] = None,
     seed: Annotated[
@@ -50,6 +53,7 @@ def command(
     from wardroute.studies.reproduction.runs.executors import Pool
 
     given: dict[str, Any] = {"seeds": seeds, "seed": seed, "iterations": iterations, "time_limit": time_limit}
+    given["objective"] = objective
     overrides = options.given() | {name: value for name, value in given.items() if value is not None}
     chosen = [each for each in (study, quick and "quick", full and "full") if each]
     workers = Budget(workers=_cores() if workers is None else workers).workers

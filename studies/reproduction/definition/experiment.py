@@ -5,6 +5,8 @@ from itertools import product
 from math import prod
 from typing import Any
 
+from wardroute.model.problem.parameters import Objective
+
 # A normal arrival is late on average just if it is late with this chance.
 MEDIAN = 0.5
 END_OF_SERVICE = "end-of-service"
@@ -35,6 +37,8 @@ class Experiment:
     iterations: int | None
     decision_iterations: int | None
     time_limit: float | None
+    objective: Objective
+    """That of its costs. A method or a policy minimises it if it can."""
     parameters: dict[str, Any]
     sweep: dict[str, list[Any]]
     vary: dict[str, list[Any]]

@@ -20,7 +20,7 @@ from wardroute.instances.reading.limits import require_within
 from wardroute.instances.tables.cells.times import parse_time
 from wardroute.model.budget import Budget
 from wardroute.model.fields import identifier, number, whole_number
-from wardroute.model.problem.parameters import Parameters
+from wardroute.model.problem.parameters import Objective, Parameters, checked_day_objective
 from wardroute.runtime.errors import InputError
 from wardroute.studies.reproduction.definition.experiment import VIOLATIONS
 
@@ -155,7 +155,13 @@ class SweptSection(Section):
     sweep: Annotated[dict[str, Several], AfterValidator(_swept)] = {}
 
 
-class ComparisonSection(SweptSection):
+class ObjectiveSection(Section):
+    """The sections about the paper's claims have no such key: they keep to its objective."""
+
+    objective: Annotated[Objective, BeforeValidator(checked_day_objective)] = "stochastic"
+
+
+class ComparisonSection(SweptSection, ObjectiveSection):
     methods: Several = ["search"]
     policies: Annotated[list[Any], BeforeValidator(as_many)] = []
 

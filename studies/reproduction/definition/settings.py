@@ -20,6 +20,7 @@ from wardroute.studies.reproduction.definition.schema import (
     PARAMETERS,
     AnySection,
     ComparisonSection,
+    ObjectiveSection,
     Section,
     StudyFile,
     distinct,
@@ -64,8 +65,11 @@ class Study:
         return experiments | (experiments_of_readings(readings) if readings else {})
 
     def document(self) -> Document:
-        """Every setting, with nothing left to a default."""
+        """Every setting. Only the default objective is left out, as in the folders of older releases."""
         experiments = {name: asdict(experiment) for name, experiment in self.experiments.items()}
+        for settings in experiments.values():
+            if settings["objective"] == "stochastic":
+                del settings["objective"]
         return plain({"title": self.title, "samples": self.samples, **experiments})
 
 
@@ -84,9 +88,9 @@ def read_study(study: PathLike | Mapping[str, Any], folder: PathLike | None, ove
     if "preset" in site and "rounding" in overrides:
         site["rounding"] = "none"  # The flag overrides the preset, and is applied to each day.
     for key in overrides:
-        require_key(key, (*Section.model_fields, *PARAMETERS))
+        require_key(key, (*ObjectiveSection.model_fields, *PARAMETERS))
     parameters = {key: overrides.pop(key) for key in PARAMETERS if key in overrides}
-    flags = validated(Section, {"parameters": parameters} | overrides).given()
+    flags = validated(ObjectiveSection, {"parameters": parameters} | overrides).given()
     finder = Finder(beside, None if folder is None else Path(folder), site)
     with located(place):
         return _study(document, finder, flags)
@@ -98,13 +102,19 @@ def _study(document: Document, finder: Finder, flags: Document) -> Study:
     sections: dict[str, Section] = {name: getattr(top, name) for name in EXPERIMENTS if getattr(top, name)}
     if not sections or top.model_fields_set & {"methods", "policies", "sweep"}:
         sections.setdefault("comparison", ComparisonSection())
+    with_objective = [name for name, section in sections.items() if isinstance(section, ObjectiveSection)]
+    if flags.get("objective", top.objective) != "stochastic" and not with_objective:
+        raise InputError(
+            "objective is for [comparison], which this study lacks; the rest keep to the paper's"
+        )
     functions: dict[str, Callable[..., Any]] = {}
     experiments = {}
     for name, section in sections.items():
-        inherited = (ComparisonSection if name == "comparison" else Section).model_fields
-        given = (
-            {key: value for key, value in top.given().items() if key in inherited} | section.given() | flags
+        inherited = (type(section) if name in with_objective else Section).model_fields
+        from_top, from_flags = (
+            {key: value for key, value in each.items() if key in inherited} for each in (top.given(), flags)
         )
+        given = from_top | section.given() | from_flags
         given["parameters"] = top.parameters | section.parameters | flags["parameters"]
         settings = AnySection().model_copy(update=given)
         with located(f"[{name}]" if name in document else "settings"):

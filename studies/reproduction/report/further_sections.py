@@ -18,18 +18,22 @@ def comparison(records: Records) -> Section | None:
     runs = records.of("comparison")
     if runs.empty:
         return None
-    swept = list(records.study.experiments["comparison"].sweep)
+    setting = records.study.experiments["comparison"]
+    swept, cost = list(setting.sweep), "Mean cost"
+    if setting.objective == "simulated":
+        runs, cost = runs.assign(cost=runs["simulated_cost"], formula=runs["cost"]), "Mean simulated cost"
     rows = [
         dict(zip([*swept, "dynamism"], point, strict=True)) | row
         for point, each in runs.groupby([*swept, "dynamism"], dropna=False)
         for row in _compared(each)
     ]
     columns = [
-        *(Column(name, name, "g") for name in swept),
+        *(Column(name, name, None if name == "distribution" else "g") for name in swept),
         Column("dynamism", "Dynamism, %", "g"),
         METHOD,
         RUNS,
-        Column("cost", "Mean cost", ",.0f"),
+        Column("cost", cost, ",.0f"),
+        *([Column("formula", "By the formula", ",.0f")] if "formula" in runs else []),
         Column("against_first", "Against the first, %", "+.1f"),
         Column("robots", "Robots", ".1f"),
         Column("service_rate", "Service rate, %", ".1f"),
@@ -40,8 +44,10 @@ def comparison(records: Records) -> Section | None:
         f"{scope_of(records, 'comparison')} A name is the static method and, after the plus sign, the day's "
         "policy. Each is paired with the first, day by day."
     )
+    if setting.objective == "simulated":
+        text += " A method or policy that cannot minimise the simulated objective keeps to its own."
     return Section(
-        "methods", "Methods on the same days", text, [table, _cost_chart(runs, [*swept, "dynamism"])]
+        "methods", "Methods on the same days", text, [table, _cost_chart(runs, [*swept, "dynamism"], cost)]
     )
 
 
@@ -56,6 +62,9 @@ def _compared(runs: pd.DataFrame) -> list[dict[str, Any]]:
                 "approach": approach,
                 "runs": len(each),
                 "cost": costs.mean(),
+                "formula": each.groupby(DAY, observed=True)["formula"].mean().mean()
+                if "formula" in each
+                else None,
                 "against_first": None if first is costs else mean_of(percent_above(*costs.align(first))),
                 "robots": each["robots"].mean(),
                 "service_rate": 100 * each["service_rate"].mean(),
@@ -65,16 +74,14 @@ def _compared(runs: pd.DataFrame) -> list[dict[str, Any]]:
     return rows
 
 
-def _cost_chart(runs: pd.DataFrame, candidates: list[str]) -> Chart:
+def _cost_chart(runs: pd.DataFrame, candidates: list[str], cost: str) -> Chart:
     x = next((name for name in candidates if runs[name].nunique() > 1), None)
     by_method = runs.groupby("approach", sort=False)
     if x is None:
-        return Chart(
-            "methods", "Mean cost.", lambda: bar_chart(by_method["cost"].mean(), "Mean cost", "Method")
-        )
+        return Chart("methods", f"{cost}.", lambda: bar_chart(by_method["cost"].mean(), cost, "Method"))
     lines = {str(approach): each.groupby(x)["cost"].mean() for approach, each in by_method}
     label = "Dynamism, %" if x == "dynamism" else x
-    return Chart("methods", f"Mean cost against {x}.", lambda: line_chart({"": lines}, label, "Mean cost"))
+    return Chart("methods", f"{cost} against {x}.", lambda: line_chart({"": lines}, label, cost))
 
 
 def lateness(records: Records) -> Section | None:

@@ -76,9 +76,9 @@ def certified(records: Records) -> Section | None:
     ]
     text = (
         f"{scope_of(records, CERTIFIED)} Days without dynamic requests measure stage 1, and the others "
-        "stage 2. A gap is (cost − optimum) / cost. It is at least the gap to the best plan known, and at "
-        "most that to the bound of branch-and-price. A day's optimum knows every request at the start, so "
-        "no policy need reach it."
+        "stage 2. A gap is (cost − optimum) / cost, in the stochastic objective. It is at least the gap to "
+        "the best plan known, and at most that to the bound of branch-and-price. A day's optimum knows "
+        "every request at the start, so no policy need reach it."
     )
     return Section(CERTIFIED, "Certified gaps at full size", text, tables)
 

@@ -43,6 +43,7 @@ def scope_of(records: Records, experiment: str) -> str:
         setting.iterations is not None and counted(setting.iterations, "iteration"),
         setting.decision_iterations is not None and f"{setting.decision_iterations:,} for a decision",
         limit,
+        setting.objective == "simulated" and "costs in the simulated objective",
         *(
             f"{name} {getattr(setting, name)}"
             for name in schema.READINGS

@@ -11,6 +11,7 @@ from typing import Any
 from wardroute.instances.generate.days import REACHABLE
 from wardroute.instances.loading import load
 from wardroute.model.problem.instance import Instance, without_closing_time
+from wardroute.model.problem.parameters import Objective
 from wardroute.planning.methods import METHODS, POLICIES
 from wardroute.studies.reproduction.definition.experiment import END_OF_SERVICE, Experiment
 from wardroute.studies.reproduction.definition.settings import GAP_METHODS, GAPS, Study
@@ -66,6 +67,7 @@ class Run:
     time_limit: float | None
     tabu_pairs: int | None = None
     to_end_of_service: bool = False
+    objective: Objective = "stochastic"
 
     @property
     def measures_gaps(self) -> bool:
@@ -84,10 +86,11 @@ class Run:
     @cached_property
     def name(self) -> str:
         level = [] if self.day.dynamism is None else [f"d{self.day.dynamism:g}"]
-        (*day, release_rule), *settings, pairs, to_end = astuple(self)
+        (*day, release_rule), *settings, pairs, to_end, objective = astuple(self)
         # Left out at their defaults, so that the runs in a folder of release 0.1.0 keep their names.
         readings = [release_rule, pairs, to_end] if release_rule != REACHABLE or pairs or to_end else []
-        unique = sha256(json.dumps([day, *settings, *readings]))[:10]
+        objectives = [] if objective == "stochastic" else [objective]
+        unique = sha256(json.dumps([day, *settings, *readings, *objectives]))[:10]
         return "_".join(
             [file_name(self.day.instance), *level, file_name(self.approach), f"s{self.seed}", unique]
         )
@@ -118,7 +121,7 @@ def runs_of(study: Study) -> dict[Run, list[str]]:
                 method, _, policy = approach.partition("+")
                 pairs = experiment.tabu_pairs if {method, policy} & {*WITH_TABU, *GAP_METHODS} else None
                 to_end = experiment.violation == END_OF_SERVICE and method in ("tabu", *GAP_METHODS)
-                run = Run(day, method, policy or None, seed, *budget, pairs, to_end)
+                run = Run(day, method, policy or None, seed, *budget, pairs, to_end, experiment.objective)
                 runs.setdefault(run, []).append(name)
     return runs
 

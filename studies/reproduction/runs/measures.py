@@ -4,7 +4,7 @@ from wardroute.instances.reading.documents import Document
 from wardroute.model.plans.evaluate import evaluate
 from wardroute.model.plans.plan import Plan
 from wardroute.model.problem.instance import Instance
-from wardroute.model.problem.parameters import DISTRIBUTIONS
+from wardroute.model.problem.parameters import DISTRIBUTIONS, Objective
 from wardroute.model.result import Result, service_rates
 from wardroute.validate.simulation.days import sampled_lateness_cost
 from wardroute.validate.simulation.sampling import RememberedRandomNumbers
@@ -17,14 +17,17 @@ class Measurer:
         self._random_numbers = [RememberedRandomNumbers(seed, samples, name) for name in DISTRIBUTIONS]
         self._sampled: dict[Plan, Document] = {}
 
-    def figures_of(self, day: Instance, result: Result) -> Document:
+    def figures_of(self, day: Instance, result: Result, objective: Objective) -> Document:
         """The result has been checked."""
         if result.plan not in self._sampled:
             self._sampled[result.plan] = {
                 f"lateness_sampled_{each.distribution}": sampled_lateness_cost(day, result.plan, each)
                 for each in self._random_numbers
             }
-        return _figures(day, result, self._sampled[result.plan])
+        figures = _figures(day, result, self._sampled[result.plan])
+        if objective == "simulated":
+            figures["simulated_cost"] = evaluate(day, result.plan, objective).total
+        return figures
 
 
 def _figures(day: Instance, result: Result, sampled: Document) -> Document:

@@ -11,6 +11,7 @@ from wardroute.model.plans.plan import Plan
 from wardroute.model.problem.instance import Instance
 from wardroute.model.result import Result
 from wardroute.planning import whole_day
+from wardroute.planning.methods import METHODS, POLICIES, Method
 from wardroute.planning.static import solve
 from wardroute.results.stored.result_json import result_document
 from wardroute.runtime.errors import WardrouteError
@@ -78,7 +79,8 @@ class _Worker:
             document = gap_document(day, run)
             return Finished(laid_out(document), gap_figures(document), machine())
         result = self._static(run.static) if run.policy is None else self._whole_day(run, run.policy)
-        return Finished(laid_out(result_document(result)), self._measurer.figures_of(day, result), machine())
+        figures = self._measurer.figures_of(day, result, run.objective)
+        return Finished(laid_out(result_document(result)), figures, machine())
 
     def _chosen(self, name: str, run: Run) -> Any:
         return self._job.functions.get(name) or as_read(name, run)
@@ -86,7 +88,8 @@ class _Worker:
     def _solve(self, run: Run) -> Result:
         if run.method == CASE_METHOD:
             return Result(plan=case_plan())
-        return solve(self._day(run.day), self._chosen(run.method, run), **_budget(run))
+        objective = _minimised(METHODS.get(run.method), run)
+        return solve(self._day(run.day), self._chosen(run.method, run), **objective, **_budget(run))
 
     def _whole_day(self, run: Run, policy: str) -> Result:
         static = self._static(run.static)
@@ -96,6 +99,7 @@ class _Worker:
         known, key = self._eiadr_days if is_shared else {}, (static.plan, run.decision_iterations)
         if key not in known:
             budget: dict[str, Any] = _budget(run) | {"decision_iterations": run.decision_iterations}
+            budget |= _minimised(POLICIES.get(policy), run)
             known[key] = whole_day.run(
                 self._day(run.day), policy=self._chosen(policy, run), prior=static, **budget
             )
@@ -108,6 +112,12 @@ class _Worker:
         return replace(
             result, provenance=replace(before, seconds=before.seconds + record.seconds, **of_the_day)
         )
+
+
+def _minimised(method: Method | None, run: Run) -> dict[str, Any]:
+    """The study's objective, unless the method knows only its own. None is a method of the user's."""
+    is_able = method is None or run.objective in method.objectives
+    return {"objective": run.objective} if is_able and run.objective != "stochastic" else {}
 
 
 def _budget(run: Run) -> dict[str, Any]:
