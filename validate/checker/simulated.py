@@ -143,9 +143,10 @@ class Time:
         low, high = self.knots[0] + delay.quantiles[0], self.knots[-1] + delay.longest
         finest = max(high - low, abs(low)) / POINTS / COARSER ** (MOST_LEVELS - 2)
         step = 2.0 ** math.floor(math.log2(max(delay.spread / POINTS_A_DEVIATION, finest)))
-        levels = 1 + int(_steps(step).searchsorted((high - low) / (POINTS - 2)))
+        levels = 1 + int(_steps(step).searchsorted((high - low) / (POINTS - 3)))
         steps = _steps(step)[:levels, None]
-        points = (np.floor(low / steps) + np.arange(-1, POINTS + REACH + 1)) * steps
+        # Sampling moves a kink by up to a step, and a chance needs a point on either side.
+        points = (np.floor(low / steps) + np.arange(-2, POINTS + REACH)) * steps
 
         before = np.interp(points, self.knots, self.excess, right=0.0)
         before += np.maximum(self.knots[0] - points, 0.0)

@@ -117,7 +117,7 @@ def test_a_bad_file_gets_one_line_with_the_file_the_place_and_the_cause(
         ("run demo-small --dynamism 120", "dynamism"),
         ("run demo-small --day-end noonish", "--day-end"),
         ("solve demo-small --method best", "unknown method 'best'; choose from"),
-        ("solve demo-small --objective median", "'stochastic' or 'mean'"),
+        ("solve demo-small --objective median", "'stochastic', 'mean' or 'simulated'"),
         ("solve demo-small --method milp --objective stochastic", "mean objective only"),
         ("solve demo-small --solver highs", "is for the methods milp and milp-paper"),
         ("solve demo-small --robot-cost nan", "robot_cost must be a finite number"),
