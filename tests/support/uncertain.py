@@ -10,12 +10,12 @@ from wardroute import Plan, Stop
 UNIX_TIME = 1.7e9
 
 
-def uncertain_instance(seed, size):
-    """Half have variances from 0 to very large side by side, and services that are next to nothing."""
+def uncertain_instance(seed, size, is_extreme=True):
+    """If `is_extreme`, half have variances from 0 to very large, and services that take next to no time."""
     rng = np.random.default_rng([seed, 7])
     instance = awkward_instance(seed, size, dynamic_share=0.3)
     instance = with_features(instance, seed) if seed % 3 else instance
-    if rng.random() < 0.5:
+    if is_extreme and rng.random() < 0.5:
         variances, places = [0, 1e-12, 1e-4, 0.05, 1, 10, 400, 1e5], len(instance.locations)
         variances = rng.choice(variances, 3)
         requests = [

@@ -76,7 +76,9 @@ def _as_simulated(instance: "Instance", result: "Result") -> "Result":
     from wardroute.model.plans.evaluate import evaluate
 
     total = evaluate(instance, result.plan, "simulated").total
-    unproven = replace(result, status=None, bound=None, fleet_bounds=None)
+    # A later check has to know the parameters that this figure belongs to.
+    record = result.provenance and replace(result.provenance, parameters=instance.parameters)
+    unproven = replace(result, status=None, bound=None, fleet_bounds=None, provenance=record)
     return replace(unproven, objective_kind="simulated", objective=total)
 
 
@@ -120,6 +122,8 @@ def _show(instance: "Instance", result: "Result", verdict: "Verdict") -> None:
         if verdict.valid:
             show_categories(console, instance, result)
         console.print(totals, soft_wrap=True)
+        if verdict.valid and result.objective_kind == "simulated" and result.objective is not None:
+            console.print(f"That is on the checker's own grid. Other commands show {result.objective:.2f}.")
     for rule, message in verdict.violations:
         console.print(f"{rule}: {printable(message)}", style="red", soft_wrap=True)
     scope = "a static plan" if verdict.stage == "static" else "a whole day"

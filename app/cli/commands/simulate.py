@@ -17,6 +17,7 @@ from wardroute.runtime.errors import IllegalPlanError, InputError
 if TYPE_CHECKING:
     from rich.table import Table
 
+    from wardroute.model.plans.evaluate import Cost
     from wardroute.model.problem.instance import Instance
     from wardroute.model.result import Result
     from wardroute.validate.simulation.days import Punctuality, Simulation
@@ -110,7 +111,7 @@ def command(
         }
         document, rows = simulations_document(simulations), request_rows(simulations)
         if not as_json:
-            _show(instance, simulations)
+            _show(instance, simulations, results)
     if as_json:
         print_json(document)
     for path in out or ():
@@ -156,8 +157,11 @@ def _days(
     return days
 
 
-def _show(instance: "Instance", simulations: Mapping[str, "Simulation"]) -> None:
+def _show(
+    instance: "Instance", simulations: Mapping[str, "Simulation"], results: Mapping[str, "Result"]
+) -> None:
     from wardroute.cli.display import show_setting
+    from wardroute.model.plans.evaluate import evaluate
 
     console, drawn = output(), next(iter(simulations.values())).random_numbers
     console.print(_punctuality(instance, simulations))
@@ -165,7 +169,7 @@ def _show(instance: "Instance", simulations: Mapping[str, "Simulation"]) -> None
     show_setting(console, instance)
     console.print(f"{drawn.samples:,} sampled days, {drawn.distribution} times, seed {drawn.seed}")
     console.print()
-    console.print(_costs(simulations))
+    console.print(_costs(simulations, [evaluate(instance, results[name].plan) for name in simulations]))
     if any(each.categories for each in simulations.values()):
         console.print()
         console.print(_categories(simulations))
@@ -211,20 +215,20 @@ def _punctuality(instance: "Instance", simulations: Mapping[str, "Simulation"]) 
     return rows
 
 
-def _costs(simulations: Mapping[str, "Simulation"]) -> "Table":
+def _costs(simulations: Mapping[str, "Simulation"], by_formula: list["Cost"]) -> "Table":
     rows, first = table("Cost", *map(printable, simulations)), next(iter(simulations.values()))
 
     def add(label: str, text: Callable[..., str], *more: float, style: str | None = None) -> None:
         rows.add_row(label, *(text(each, *more) for each in simulations.values()), style=style)
 
     def add_predicted(part: str) -> None:
-        for objective, predictor in PREDICTORS.items():
-            figures = [
-                f"{getattr(each.predicted, part):,.2f}" if each.objective == objective else ""
-                for each in simulations.values()
-            ]
-            if any(figures):
-                rows.add_row(f"by the {predictor}", *figures)
+        figures = [
+            f"{getattr(each.predicted, part):,.2f}" if each.objective == "simulated" else ""
+            for each in simulations.values()
+        ]
+        if any(figures):
+            rows.add_row("by the simulated objective", *figures)
+        rows.add_row("by the formula", *(f"{getattr(cost, part):,.2f}" for cost in by_formula))
 
     add("mean, with its 95% interval", lambda each: interval_text(each.cost), style="bold")
     add_predicted("total")

@@ -21,11 +21,11 @@ def ward():
 def served(ward, tmp_path):
     """A function that stops any earlier service, starts one in this process, and gives a client."""
 
-    def start(instance=ward, *, token=None, reported=True, policy="replan", prior="a p b/1 p"):
+    def start(instance=ward, *, token=None, reported=True, policy="replan", prior="a p b/1 p", **more):
         running.close()
         journal = running.enter_context(closing(Journal(tmp_path / "day.db")))
         plan = plan_of(prior, robot_ids=["Ada"] if instance.robots else None)
-        settings = DaySettings(policy=policy, prior=plan, budget=Budget(iterations=0))
+        settings = DaySettings(policy=policy, prior=plan, budget=Budget(iterations=0), **more)
         day = open_live_day(journal, instance, settings, reported)
         return TestClient(application(day, token), base_url="http://127.0.0.1:8000")
 
