@@ -32,7 +32,7 @@ SHARE_BEFORE_CERTIFYING = 0.25
 # Where no proof fits, the simple bound is left out too if it would take more than this share.
 SHARE_FOR_A_SIMPLE_BOUND = 0.5
 # Kept back from a time limit for pricing and checking the plan.
-CHECKING_SECONDS_PER_REQUEST = 7e-5
+CHECKING_SECONDS_PER_REQUEST, SIMULATED_CHECKING_SECONDS_PER_REQUEST = 7e-5, 5e-4
 
 
 def solve(
@@ -87,7 +87,8 @@ def solve(
     recorded = {"objective": objective, "solver": solver, "certify": certify, "hindsight": hindsight}
     recorded["start_from"] = start is not None
     record = provenance_of(instance, chosen.name, budget, options={k: v for k, v in recorded.items() if v})
-    timer.limit -= min(timer.limit / 2, CHECKING_SECONDS_PER_REQUEST * len(task.activities))
+    checking = SIMULATED_CHECKING_SECONDS_PER_REQUEST if kind == "simulated" else CHECKING_SECONDS_PER_REQUEST
+    timer.limit -= min(timer.limit / 2, checking * len(task.activities))
 
     with stopping_on_interrupt():
         answer = _bounded_answer if certify or method == "exact" else _answer
