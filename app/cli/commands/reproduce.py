@@ -34,7 +34,8 @@ def command(
         Path | None, typer.Option(metavar="DIR", help="Check a finished study. Exits with 1 on a fault.")
     ] = None,
     objective: Annotated[
-        str | None, typer.Option(help="Of the comparison of methods: stochastic (default) or simulated.")
+        str | None,
+        typer.Option(help="Of the compared methods and the gaps: stochastic (default) or simulated."),
     ] = None,
     as_json: flags.Json = False,
     seeds: Annotated[int | None, flags.budget_flag("Runs of each method on each day.", metavar="N")] = None,

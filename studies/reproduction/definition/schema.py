@@ -185,7 +185,7 @@ class StudyFile(ComparisonSection):
     spread: Section | None = None
     stock: SweptSection | None = None
     case: Section | None = None
-    gaps: Section | None = None
+    gaps: ObjectiveSection | None = None
     certified: Section | None = None
     comparison: ComparisonSection | None = None
     readings: ReadingsSection | None = None

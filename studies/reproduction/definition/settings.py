@@ -104,9 +104,7 @@ def _study(document: Document, finder: Finder, flags: Document) -> Study:
         sections.setdefault("comparison", ComparisonSection())
     with_objective = [name for name, section in sections.items() if isinstance(section, ObjectiveSection)]
     if flags.get("objective", top.objective) != "stochastic" and not with_objective:
-        raise InputError(
-            "objective is for [comparison], which this study lacks; the rest keep to the paper's"
-        )
+        raise InputError("objective is for [comparison] and [gaps], which this study lacks")
     functions: dict[str, Callable[..., Any]] = {}
     experiments = {}
     for name, section in sections.items():

@@ -21,13 +21,16 @@ FORMAT, VERSION = "wardroute-study-gaps", 1
 def gap_document(day: Instance, run: Run) -> Document:
     budget = Budget(seed=run.seed, iterations=run.iterations, time_limit=run.time_limit)
     tabu = as_read("tabu", run)
+    shared: dict[str, Any] = {"seeds": 1}
+    if run.objective != "stochastic":
+        shared["objective"] = run.objective
     if run.method == CERTIFIED:
         found = certified_gaps(day, budget, tabu, as_read("eiadr-tabu-last", run))
     elif tabu == "tabu":  # The defaults give way on a day that the paper's methods cannot take.
-        found = measure(day, Comparison(seeds=1), budget)
+        found = measure(day, Comparison(**shared), budget)
     else:
         found = measure(
-            day, Comparison(methods=("greedy", tabu, "search"), prior_method=tabu, seeds=1), budget
+            day, Comparison(methods=("greedy", tabu, "search"), prior_method=tabu, **shared), budget
         )
     return plain({"format": FORMAT, "version": VERSION, "measurements": [each._asdict() for each in found]})
 

@@ -27,6 +27,12 @@ def test_methods_are_compared_by_the_simulated_cost_and_minimise_it_if_they_can(
         wardroute.reproduce(study, out=tmp_path)
 
 
+def test_gaps_are_measured_in_the_studys_objective(tmp_path):
+    gaps = {"instances": "demo-small", "first": 2, "iterations": 20, "time_limit": 1}
+    assert not wardroute.reproduce({"objective": "simulated", "gaps": gaps}, out=tmp_path).failures
+    assert set(pd.read_csv(tmp_path / "tables" / "gaps.csv")["objective"]) == {"simulated"}
+
+
 def test_a_default_study_is_stored_without_the_key(tmp_path):
     findings = wardroute.reproduce(ONE_DAY, out=tmp_path)
     assert "objective" not in json.loads((tmp_path / "manifest.json").read_text())["settings"]["comparison"]
