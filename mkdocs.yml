@@ -47,6 +47,7 @@ nav:
       - dispatch.md
       - events.md
       - serve.md
+      - simulated.md
       - simulate.md
       - extending.md
   - Research:

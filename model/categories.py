@@ -6,9 +6,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from wardroute.model.plans.evaluate import schedules
-from wardroute.model.plans.plan import Plan
 from wardroute.model.problem.instance import Instance
-from wardroute.model.result import Result
+from wardroute.model.result import Result, shown_objective
 
 
 class CategoryService(NamedTuple):
@@ -34,12 +33,12 @@ def service_by_category(
 ) -> tuple[CategoryService, ...]:
     """A row for each category of the requests that `result` answers, or none if the instance has none.
 
-    `chances` are those of each delivery being on time, by default the formula's.
+    `chances` are those of each delivery being on time, by default those that `result` is shown with.
     """
     if not (categories := categories_of(instance)):
         return ()
     if chances is None:
-        chances = _chances_on_time(instance, result.plan)
+        chances = _chances_on_time(instance, result)
     fates = {
         "served": result.plan.served,
         "rejected": result.plan.rejected,
@@ -64,10 +63,10 @@ def service_by_category(
     return tuple(rows)
 
 
-def _chances_on_time(instance: Instance, plan: Plan) -> dict[str, float]:
+def _chances_on_time(instance: Instance, result: Result) -> dict[str, float]:
     return {
         visit.request: visit.chance_on_time
-        for visits in schedules(instance, plan)
+        for visits in schedules(instance, result.plan, shown_objective(result))
         for visit in visits
         if visit.request is not None and not visit.pickup and not visit.skipped
     }

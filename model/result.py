@@ -131,19 +131,26 @@ class Result:
         caption = "A result"
         if made:
             caption = f"{' + '.join(filter(None, (made.method, made.policy)))} on {made.instance_name}"
+        kind, is_simulated = self.objective_kind, self.objective_kind == "simulated"
         rows = {
-            "total cost": cost and cost.total,
+            "simulated cost": self.objective if is_simulated else None,
+            "by the paper's formula" if is_simulated else "total cost": cost and cost.total,
             **{f"of {part}": money for part, money in (vars(cost) if cost else {}).items()},
-            "status": self.status,
-            f"{self.objective_kind} objective": self.objective,
+            "status": f"{self.status} in the {kind} objective" if self.status and kind else self.status,
+            f"{kind} objective": None if is_simulated else self.objective,
             "bound": self.bound,
-            "gap": None if self.gap is None else f"{self.gap:.2%}",
+            "gap": None if self.gap is None else f"{self.gap:.2%} in the {kind} objective",
             "decisions": None if self.decisions is None else len(self.decisions),
             "waiting": ", ".join(self.waiting) or None,
             "cancelled": ", ".join(self.cancelled) or None,
         }
         warnings = (("warning", warning) for warning in self.warnings)
         return html_table(caption, [*rows.items(), *warnings]) + self.plan._repr_html_()
+
+
+def shown_objective(result: Result) -> Objective:
+    """That of its times, chances and costs. The mean objective has no chances to show."""
+    return "simulated" if result.objective_kind == "simulated" else "stochastic"
 
 
 def steps_of(result: Result) -> list[Decision | Event]:

@@ -8,13 +8,13 @@ from wardroute.instances.instance_json import write_instance
 from wardroute.instances.reading.documents import laid_out
 from wardroute.instances.reading.errors import located, note, quoted
 from wardroute.instances.reading.files import PathLike, refuse_overwriting
+from wardroute.model.categories import service_by_category
 from wardroute.model.plans.evaluate import evaluate
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.shorthand import spelt_out
 from wardroute.model.plans.stop import facts_of
 from wardroute.model.problem.instance import Instance
-from wardroute.model.result import Result, steps_of
-from wardroute.results.shown import shown_objective, shown_service
+from wardroute.model.result import Result, shown_objective, steps_of
 from wardroute.results.sol.writing import sol_text
 from wardroute.results.stored.result_json import result_document
 from wardroute.results.tables.category_table import category_rows
@@ -88,7 +88,7 @@ def _content(instance: Instance, result: Result, extension: str) -> str | bytes:
         return csv_text(schedule_rows(instance, result))
     if extension == ".xlsx":
         sheets = {"schedule": schedule_rows(instance, result), "summary": summary_rows(instance, result)}
-        if service := shown_service(instance, result):
+        if service := service_by_category(instance, result):
             sheets["categories"] = category_rows(service)
         return workbook_bytes(sheets)
     if extension == ".html":

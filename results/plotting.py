@@ -4,10 +4,9 @@ from typing import TYPE_CHECKING
 
 from wardroute.model.plans.plan import Plan
 from wardroute.model.problem.instance import Instance
-from wardroute.model.result import Result
+from wardroute.model.result import Result, shown_objective
 from wardroute.results.captions import has_map
 from wardroute.results.export import fitted_to
-from wardroute.results.shown import shown_objective
 from wardroute.runtime.errors import InputError
 
 if TYPE_CHECKING:

@@ -1,31 +1,12 @@
 """The objective in which a result is shown, and the cost in the other one that stands beside it."""
 
-from wardroute.model.categories import CategoryService, categories_of, service_by_category
 from wardroute.model.plans.clocks import clock_for
-from wardroute.model.plans.evaluate import evaluate, schedules
+from wardroute.model.plans.evaluate import evaluate
 from wardroute.model.problem.instance import Instance
-from wardroute.model.problem.parameters import Objective
-from wardroute.model.result import Result
+from wardroute.model.result import Result, shown_objective
 
 # The share of the formula's cost by which the simulated one may differ from it without a note.
 NOTABLE_DIFFERENCE = 0.02
-
-
-def shown_objective(result: Result) -> Objective:
-    """That of its times, chances and costs. The mean objective has no chances to show."""
-    return "simulated" if result.objective_kind == "simulated" else "stochastic"
-
-
-def shown_service(instance: Instance, result: Result) -> tuple[CategoryService, ...]:
-    if not categories_of(instance):
-        return ()
-    chances = {
-        visit.request: visit.chance_on_time
-        for visits in schedules(instance, result.plan, shown_objective(result))
-        for visit in visits
-        if visit.request is not None and not visit.pickup and not visit.skipped
-    }
-    return service_by_category(instance, result, chances)
 
 
 def is_uncertain(instance: Instance) -> bool:

@@ -7,16 +7,16 @@ from statistics import median
 from rich.console import Console
 
 from wardroute.cli.console import output, table
-from wardroute.model.categories import categories_of
+from wardroute.model.categories import categories_of, service_by_category
 from wardroute.model.plans.activity import Activity, activity_at
 from wardroute.model.plans.evaluate import Cost, evaluate, schedule
 from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import Objective, stated
-from wardroute.model.result import Result, service_rates
+from wardroute.model.result import Result, service_rates, shown_objective
 from wardroute.results.captions import certificate, robot_name, skills_text, words_text
 from wardroute.results.escaping import printable
-from wardroute.results.shown import difference_note, shown_objective, shown_service, simulated_total
+from wardroute.results.shown import difference_note, simulated_total
 from wardroute.results.tables import category_table
 
 # On a narrower terminal, a request's category and needs go under its name and not in columns.
@@ -89,7 +89,7 @@ def show_cost(
 
 
 def show_categories(console: Console, instance: Instance, result: Result) -> None:
-    if service := shown_service(instance, result):
+    if service := service_by_category(instance, result):
         header, *texts = category_table.category_texts(service)
         rows = table(*header, title=category_table.TITLE)
         for row in texts:

@@ -37,6 +37,9 @@ class FleetRace:
         network = self._problem.network
         return max(1, self.leader.robots) if network.robot_cost > 0 else network.max_robots
 
+    def has_run(self, fleet: int) -> bool:
+        return fleet in self._entries
+
     def best_with(self, fleet: int) -> Found:
         """The leader, if this size has not run yet."""
         return self._entries.get(fleet, self.leader)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wardroute.heuristics.search.simulated.estimate import with_simulated_estimate
-from wardroute.heuristics.search.solution.normal import TABLE
+from wardroute.heuristics.search.waits.normal import TABLE
+from wardroute.heuristics.search.waits.skewed import with_simulated_estimate
 from wardroute.model.plans.legs import least_times
 from wardroute.model.problem.instance import Matrix
 from wardroute.model.tasks.network import ANY_ROBOT, NODE, Network, NodeNumbers, Records, build_network

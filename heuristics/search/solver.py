@@ -5,7 +5,6 @@ from wardroute.heuristics.search.annealers import annealer_for
 from wardroute.heuristics.search.fleet_race import RACE_SHARE, RUN_SHARE, FleetRace
 from wardroute.heuristics.search.hard_windows import fewer_robots_always_pay, has_hard_windows, smallest_fleet
 from wardroute.heuristics.search.problem import Problem, problem_of
-from wardroute.heuristics.search.simulated.long_runs import run_at_length
 from wardroute.heuristics.search.solution.links import links_of, plan_of
 from wardroute.heuristics.search.solution.route_pool import MOST_NODES
 from wardroute.model.budget import Budget
@@ -60,8 +59,10 @@ def search(task: Task, budget: Budget, start: Plan | None = None) -> Plan:
         if _is_worth_a_trial(annealer, race):
             _anneal_or_recombine(annealer, race)
         elif task.objective == "simulated":
-            run_at_length(annealer, race, 1 - POLISH_SHARE * annealer.smallness)
-            race.note(race.fleet, _polish(annealer, race.leader, race.fleet, 1.0))
+            # Imported here, so that no other objective waits for the grid's code.
+            from wardroute.heuristics.search.simulated.long_runs import best_of_long_runs
+
+            return plan_of(task, best_of_long_runs(task, annealer, race).links)
         else:
             _anneal_at_length(annealer, race, 1.0, _long_runs(annealer))
         leader = race.leader

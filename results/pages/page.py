@@ -7,13 +7,13 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader
 
-from wardroute.model.categories import categories_of
+from wardroute.model.categories import categories_of, service_by_category
 from wardroute.model.plans.evaluate import evaluate
 from wardroute.model.plans.plan import Plan
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import stated
 from wardroute.model.problem.request import Request
-from wardroute.model.result import Result, has_events, steps_of
+from wardroute.model.result import Result, has_events, shown_objective, steps_of
 from wardroute.results.captions import (
     RISK_COLOURS,
     ROBOT_COLOURS,
@@ -29,7 +29,7 @@ from wardroute.results.captions import (
 )
 from wardroute.results.escaping import printable
 from wardroute.results.pages.page_steps import PageSteps
-from wardroute.results.shown import difference_note, shown_objective, shown_service, simulated_total
+from wardroute.results.shown import difference_note, simulated_total
 from wardroute.results.tables.category_table import category_texts
 
 _TEMPLATES = Environment(loader=FileSystemLoader(Path(__file__).parent / "templates"), autoescape=True)
@@ -94,7 +94,7 @@ def board_text(instance: Instance, result: Result, time: float) -> str:
 
 
 def _data(instance: Instance, result: Result, steps: PageSteps) -> dict[str, Any]:
-    service = shown_service(instance, result)
+    service = service_by_category(instance, result)
     return {
         "clock": instance.clock_times,
         "axis": time_axis(instance, steps.times)._asdict(),

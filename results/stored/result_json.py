@@ -17,6 +17,7 @@ from wardroute.instances.reading.documents import (
     require_format,
 )
 from wardroute.instances.reading.errors import located, quoted
+from wardroute.model.categories import service_by_category
 from wardroute.model.fields import identifier, number, whole_number
 from wardroute.model.plans.evaluate import Cost
 from wardroute.model.plans.plan import Plan
@@ -25,7 +26,6 @@ from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import checked_objective, stated
 from wardroute.model.result import Decision, Event, Provenance, Result, has_events
 from wardroute.model.solver import Status
-from wardroute.results.shown import shown_service
 from wardroute.results.stored.route_json import counting_key, route_document, route_from
 from wardroute.results.stored.step_json import decision_from, event_from, ids_from, step_document
 from wardroute.runtime.errors import InputError
@@ -54,7 +54,7 @@ def result_version(result: Result) -> int:
 
 def result_document(result: Result, instance: Instance | None = None) -> Document:
     """With the `instance`, it has the service by category. A reader passes that over, as it does `gap`."""
-    categories = shown_service(instance, result) if instance else ()
+    categories = service_by_category(instance, result) if instance else ()
     document: Document = {
         "format": FORMAT,
         "version": 3 if categories else result_version(result),

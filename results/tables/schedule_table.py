@@ -12,9 +12,8 @@ from wardroute.model.plans.plan import robots_and_routes
 from wardroute.model.problem.features import features_of
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import stated
-from wardroute.model.result import Result
+from wardroute.model.result import Result, shown_objective
 from wardroute.results.captions import certificate, origin, unserved
-from wardroute.results.shown import shown_objective
 from wardroute.results.tables.spreadsheets import Rows, time_cell
 
 COLUMNS = (

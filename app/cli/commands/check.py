@@ -83,9 +83,9 @@ def _as_simulated(instance: "Instance", result: "Result") -> "Result":
 
 
 def _document(instance: "Instance", result: "Result", verdict: "Verdict") -> dict[str, Any]:
-    from wardroute.results.shown import shown_service
+    from wardroute.model.categories import service_by_category
 
-    categories = shown_service(instance, result) if verdict.valid else ()
+    categories = service_by_category(instance, result) if verdict.valid else ()
     costs = {"cost": verdict.cost, "mean_cost": verdict.mean_cost}
     costs |= {"simulated_cost": verdict.simulated_cost} if verdict.simulated_cost else {}
     return {

@@ -4,13 +4,13 @@ import math
 from typing import Any
 
 from wardroute.heuristics.search.moves.estimates import least_added_penalty
-from wardroute.heuristics.search.solution.normal import DEVIATIONS
 from wardroute.heuristics.search.solution.routes import (
     reloads_after,
     reloads_before,
 )
 from wardroute.heuristics.search.solution.state import END, State, signed, uniform
 from wardroute.heuristics.search.solution.timing import closing_penalty, go, go_on, hold_at, via, visit
+from wardroute.heuristics.search.waits.normal import DEVIATIONS
 from wardroute.model.plans.steps import Time
 from wardroute.model.tasks.network import Network, Records
 from wardroute.runtime.kernels import inline_kernel, inner_kernel

@@ -13,9 +13,11 @@ from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer
 
 QUICK = Resolution(points_a_deviation=2.0, near_points=128, far_points=0, negligible=1e-6, compensates=True)
-# Where lateness costs more than travel, most ruins take short strings. A long one seldom goes back as well.
-SHORT_STRING_CHANCE = 0.9
-HOT_SHARE, COLD_SHARE, MOST_TRAVEL_WEIGHT = 0.75, 1.0, 12.0
+# The chance of a ruin of short strings, as lateness outweighs this share of the travel. A tight fleet seldom
+# has as good a way to put a long string back.
+SHORT_STRING_CHANCE, TRAVEL_SHARE = 0.9, 0.3
+# Beside the usual cooling: the share of its first temperature, and a cap on its weight on travel.
+HOT_SHARE, MOST_TRAVEL_WEIGHT = 0.75, 12.0
 
 
 class GridAnnealer(Annealer):
@@ -38,19 +40,13 @@ class GridAnnealer(Annealer):
 
     def _cooling(self, state: State, heat: float) -> Cooling:
         hot, cold, weight = super()._cooling(state, heat)
-        return Cooling(
-            hot * HOT_SHARE, min(cold * COLD_SHARE, hot * HOT_SHARE), min(weight, MOST_TRAVEL_WEIGHT)
-        )
+        return Cooling(max(HOT_SHARE * hot, cold), cold, min(weight, MOST_TRAVEL_WEIGHT))
 
     def _anneal(
         self, network: Network, state: State, steps: int, temperature: float, cooling: float, surcharge: float
     ) -> None:
         tally = state.tally[0]
         lateness, travel = tally["best_lateness"], self.network.travel_cost * tally["best_travel"]
-        tally["short_string_chance"] = (
-            SHORT_STRING_CHANCE * lateness / (lateness + EVEN * travel) if lateness > 0 else 0.0
-        )
+        tightness = lateness / (lateness + TRAVEL_SHARE * travel) if lateness > 0 else 0.0
+        tally["short_string_chance"] = SHORT_STRING_CHANCE * tightness
         anneal_on_grid(network, state, self._prices[id(state)], steps, temperature, cooling, surcharge)
-
-
-EVEN = 0.3

@@ -1,34 +1,56 @@
-"""Which size of fleet gets the budget. A fleet with time to spare is soon near its best; a tight one is not."""
+"""How the budget is shared. A fleet with time to spare is soon near its best, and a tight one is not."""
 
 from collections import Counter
+from dataclasses import replace
 
-from wardroute.heuristics.search.annealer import Annealer
+from wardroute.heuristics.search.annealer import Annealer, Found
 from wardroute.heuristics.search.fleet_race import FleetRace
+from wardroute.heuristics.search.simulated.grid_annealer import GridAnnealer
+from wardroute.model.plans.simulated.delays import FINE
+from wardroute.model.tasks.task import Task
+from wardroute.runtime.clock import Timer
 
-# Shares of the budget: for each run of the race, and spent when it ends.
-TRIAL_SHARE, RACE_SHARE = 0.04, 0.2
+# Shares of the budget: for each run of the race, spent when that ends, and for a size that comes up later.
+TRIAL_SHARE, RACE_SHARE, LATE_TRIAL_SHARE = 0.04, 0.2, 0.01
 LONG_RUNS = 3
 # The share of its lateness that a long run might take off a short one's.
 REMOVABLE_LATENESS = 0.5
+# The last and cooler run.
+POLISH_SHARE, POLISH_HEAT = 0.15, 0.3
+# With so few stops that run is on the evaluator's own grid, which tells near ties apart, and is short.
+FEW_STOPS, FINE_ITERATIONS = 12, 1_000
 
 
-def run_at_length(annealer: Annealer, race: FleetRace, until: float) -> None:
-    """A short race, and then long runs, each for the size that it may make the cheapest."""
+def best_of_long_runs(task: Task, annealer: Annealer, race: FleetRace) -> Found:
     race.run(RACE_SHARE, TRIAL_SHARE)
+    _run_at_length(annealer, race, 1 - POLISH_SHARE * annealer.smallness)
+    links, share, heat = race.leader.links, 1 - annealer.spent, POLISH_HEAT * annealer.smallness
+    if len(task.activities) > FEW_STOPS:
+        return annealer.run(links, race.fleet, share, heat=heat)
+    budget = annealer.budget.within(annealer.timer)
+    iterations = annealer.iterations and round(share * annealer.iterations)
+    fine = GridAnnealer(
+        task,
+        annealer.problem,
+        replace(budget, progress=None),
+        Timer(budget.time_limit),
+        iterations,
+        resolution=FINE,
+    )
+    return fine.run(links, fine.network.max_robots, 1.0, most=FINE_ITERATIONS, charged=True, heat=heat)
+
+
+def _run_at_length(annealer: Annealer, race: FleetRace, until: float) -> None:
+    """Each long run is for the size of fleet that it may make the cheapest."""
     runs = Counter[int]()
 
     def optimistic_total(fleet: int) -> float:
         found = race.best_with(fleet)
-        return found.total - REMOVABLE_LATENESS * found.lateness / (1 + runs[fleet]) ** 2
+        return found.total - REMOVABLE_LATENESS * found.lateness / (1 + runs[fleet])
 
     for left in range(LONG_RUNS, 0, -1):
-        fleet = min([race.fleet, *race.rivals()], key=optimistic_total)
-        share = (until - annealer.spent) / left
-        race.note(
-            fleet,
-            annealer.run(race.best_with(fleet).links, fleet, share, heat=REHEAT if runs[fleet] else 1.0),
-        )
+        if not all(map(race.has_run, race.rivals())):
+            race.run(annealer.spent + LATE_TRIAL_SHARE, LATE_TRIAL_SHARE)
+        fleet = min([race.fleet, *filter(race.has_run, race.rivals())], key=optimistic_total)
+        race.note(fleet, annealer.run(race.best_with(fleet).links, fleet, (until - annealer.spent) / left))
         runs[fleet] += 1
-
-
-REHEAT = 1.0

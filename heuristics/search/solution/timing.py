@@ -6,8 +6,8 @@ They also give the share of a delay that outlasts each wait, from which insertio
 import math
 from typing import Any, NamedTuple
 
-from wardroute.heuristics.search.solution.normal import quick_lateness, quick_later
 from wardroute.heuristics.search.solution.state import END, anchor_of, signed
+from wardroute.heuristics.search.waits.normal import quick_lateness, quick_later
 from wardroute.model.plans.legs import least_time, leg_time, paid_travel
 from wardroute.model.plans.steps import (
     DELIVERY,

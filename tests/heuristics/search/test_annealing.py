@@ -7,7 +7,7 @@ from wardroute import Budget, schedule
 from wardroute.heuristics.search.annealer import Annealer
 from wardroute.heuristics.search.problem import problem_of
 from wardroute.heuristics.search.solution.links import links_of, plan_of
-from wardroute.heuristics.search.solution.normal import quick_later
+from wardroute.heuristics.search.waits.normal import TABLE, quick_later
 from wardroute.model.plans.timing import later
 from wardroute.runtime.clock import Timer
 
@@ -15,7 +15,7 @@ from wardroute.runtime.clock import Timer
 def test_the_table_follows_the_formula():
     tabulated = numba.njit(quick_later)
     for mean in np.linspace(-20, 20, 801):
-        assert tabulated(mean, 9.0, 0.0)[:2] == pytest.approx(later(mean, 9.0, 0.0), abs=5e-4)
+        assert tabulated(TABLE, mean, 9.0, 0.0)[:2] == pytest.approx(later(mean, 9.0, 0.0), abs=5e-4)
 
 
 @pytest.mark.parametrize("waiting_price", [0, 0.7])

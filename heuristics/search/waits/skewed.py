@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from wardroute.heuristics.search.solution.normal import LEADS, ROW, STEPS
+from wardroute.heuristics.search.waits.normal import LEADS, ROW, STEPS
 from wardroute.model.plans.legs import leg_time
 from wardroute.model.plans.timing import normal_cdf
 from wardroute.model.tasks.network import Network, Records
