@@ -166,25 +166,21 @@ def enumeration(journal: Journal, options: Namespace) -> None:
 
 
 def dispatch(number: int, policy: str, distribution: str) -> dict[str, list[float]]:
-    """Each decision's seconds, and for every tenth how far its chance is from the sampled one."""
+    """Each decision's seconds. The answer with the least chance is held to sampled days of the plan then."""
     instance = hospital(number, dynamism=50).with_parameters(distribution=distribution)
-    prior = solve(instance, objective="simulated", iterations=20_000).plan
-    dispatcher = Dispatcher(
-        instance, prior, policy, fleet_limit(instance, len(prior.routes)), objective="simulated"
-    )
-    seconds, errors = [], []
-    for turn, request in enumerate(instance.dynamic_requests, 1):
+    prior = solve(instance, objective="simulated", iterations=10_000).plan
+    limit = fleet_limit(instance, len(prior.routes))
+    dispatcher = Dispatcher(instance, prior, policy, limit, objective="simulated")
+    seconds, promises = [], []
+    for request in instance.dynamic_requests:
         began = time.perf_counter()
         answer = dispatcher.submit(request)
         seconds.append(time.perf_counter() - began)
-        if answer.accepted and turn % 10 == 0:
-            route = dispatcher.plan.routes[answer.robot]
-            served = [
-                each for each in dispatcher.instance.requests if each.id in {stop.request for stop in route}
-            ]
-            days = simulate(dispatcher.instance.with_requests(served), Plan([route]), samples=SAMPLES, seed=2)
-            errors.append(100 * abs(answer.chance_on_time - days.requests[request.id].chance_on_time))
-    return {"seconds": seconds, "errors": errors}
+        if answer.accepted:
+            promises.append((answer.chance_on_time, request.id, dispatcher.instance, dispatcher.plan))
+    chance, name, known, plan = min(promises, key=lambda promise: promise[0])
+    sampled = simulate(known, plan, samples=SAMPLES, seed=2).requests[name].chance_on_time
+    return {"seconds": seconds, "chances": [chance, sampled]}
 
 
 def decisions(journal: Journal, options: Namespace) -> None:
@@ -196,7 +192,7 @@ def decisions(journal: Journal, options: Namespace) -> None:
                 for number in range(HOSPITALS)
             ]
             times = 1000 * np.concatenate([day["seconds"] for day in days])
-            error = max(error for day in days for error in day["errors"])
+            error = 100 * max(abs(day["chances"][0] - day["chances"][1]) for day in days)
             figures = (f"{value:.0f}" for value in np.percentile(times, [50, 99, 100]))
             rows.append([f"`{policy}`", distribution, len(times), *figures, f"{error:.1f} points"])
     print_table(
@@ -211,9 +207,8 @@ def one_large(distribution: str) -> None:
     result = solve(instance, objective="simulated", time_limit=SECONDS)
     seconds, megabytes = result.provenance.seconds, peak_megabytes()
     default = evaluate(instance, solve(instance, time_limit=SECONDS).plan, "simulated").total
-    print(
-        f"{distribution}: {seconds:.2f} s, {megabytes:.0f} MB, {percent(result.objective, default):+.1f}% on the default"
-    )
+    change = percent(result.objective, default)
+    print(f"{distribution}: {seconds:.2f} s, {megabytes:.0f} MB, {change:+.1f}% on the default plan")
 
 
 def large(journal: Journal, options: Namespace) -> None:
