@@ -8,6 +8,7 @@ here too, and since every step of time is monotone, it costs no more.
 import math
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -38,7 +39,8 @@ class Relaxation:
         if any(request.release <= self._start for request in instance.dynamic_requests):
             self._start = instance.parameters.start  # Or they would turn static.
         self._places = {name: str(place) for place, name in enumerate(locations_in_use(instance), 1)}
-        # Only a dynamic stop may be rejected. A release on a delivery changes nothing only without variance.
+        # Only a dynamic stop may be rejected. But a release on a delivery can raise its stochastic time,
+        # even though the mean has passed it.
         has_optional_parcels = any(request.pickup and task.may_reject(request) for request in task.requests)
         self._timing = (
             "any holds" if task.objective == "stochastic" and has_optional_parcels else task.objective
@@ -61,6 +63,11 @@ class Relaxation:
         routes = list(map(_renamed, plan.routes))
         return Plan(routes, [_name(stop) for request in rejected for stop in stops_for(request)])
 
+    @cached_property
+    def sunk_lost(self) -> float:
+        """What the committed legs and earlier rejections cost less here. Every plan pays it."""
+        return sunk_cost(self.task) - sunk_cost(self.relaxed)
+
     def fleet_bounds(self, proof: Outcome) -> dict[int, float]:
         """For each number of robots in the true task, from a proof for the relaxed one."""
         known, objective = proof.fleet_bounds or {}, proof.objective or 0.0
@@ -69,7 +76,7 @@ class Relaxation:
             if known
             else proof.bound
         )
-        paid, sunk = len(self.task.robots), sunk_cost(self.task) - sunk_cost(self.relaxed)
+        paid, sunk = len(self.task.robots), self.sunk_lost
         prices, price = least_fleet_prices(self.task), self.relaxed.instance.parameters.robot_cost
         return {
             size: known.get(size, ruled_out) + sunk + prices[size - paid] - price * (size - paid)

@@ -36,13 +36,18 @@ def solve_scaled(task: Task, budget: Budget, warm_start: Plan | None, solve: Sol
     return outcome
 
 
+def safe_bound(scaling: Scaling, scaled_bound: float, cost: float) -> float:
+    """In the user's units, from a solver that started from `cost`."""
+    bound = scaling.true_bound(scaled_bound)
+    return bound if bound >= FINEST_SHARE * cost else bound - 10 * OPTIMALITY_TOLERANCE * cost
+
+
 def _solve_once(task: Task, budget: Budget, plan: Plan, known: float, solve: Solve) -> tuple[Plan, Outcome]:
     """`known` is a bound from an earlier scale."""
     timer, scaling, cost = Timer(budget.time_limit), Scaling(task, plan), task.cost(plan)
 
     def safe(scaled_bound: float) -> float:
-        bound = scaling.true_bound(scaled_bound)
-        return max(known, bound if bound >= FINEST_SHARE * cost else bound - 10 * OPTIMALITY_TOLERANCE * cost)
+        return max(known, safe_bound(scaling, scaled_bound, cost))
 
     def report(progress: Progress) -> None:
         bound = None if progress.bound is None else safe(progress.bound)

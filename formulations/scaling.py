@@ -40,10 +40,13 @@ Part = TypeVar("Part", Parameters, Request, Pickup, Robot)
 
 
 class Scaling:
-    """`scaled` is the task in units that suit plans like `incumbent`. Often it is the task itself."""
+    """`scaled` is the task in units that suit plans like `incumbent`. Often it is the task itself.
 
-    def __init__(self, task: Task, incumbent: Plan) -> None:
-        self.task, self._ceiling = task, task.cost(incumbent)
+    A `ceiling` takes the place of the incumbent's cost.
+    """
+
+    def __init__(self, task: Task, incumbent: Plan, ceiling: float | None = None) -> None:
+        self.task, self._ceiling = task, task.cost(incumbent) if ceiling is None else ceiling
         self._step = _typical_step(task, incumbent, self._ceiling)
         self._time_unit = _unit(self._step, SANE_STEP)
         self._money_unit = _unit(self._ceiling, SANE_COST)
@@ -71,6 +74,10 @@ class Scaling:
 
     def true_bound(self, bound: float) -> float:
         return bound * self._money_unit + self._correction
+
+    def scaled_cost(self, cost: float) -> float:
+        """The inverse of `true_bound`."""
+        return (cost - self._correction) / self._money_unit
 
     def _sunk_lost(self) -> float:
         """What the committed legs cost less in the scaled task. Every plan pays it."""

@@ -106,5 +106,6 @@ def run(
 
 def with_bound(instance: Instance, day: Result, budget: Budget) -> Result:
     """One that holds for every policy, unless there is no time or no memory for any."""
-    proof = certified_day(instance, day.plan, evaluate(instance, day.plan).total, budget)
-    return with_claims(replace(day, objective_kind="stochastic", objective=proof.objective), proof)
+    kind: Objective = "simulated" if day.objective_kind == "simulated" else "stochastic"
+    proof = certified_day(instance, day.plan, evaluate(instance, day.plan, kind).total, budget, kind)
+    return with_claims(replace(day, objective_kind=kind, objective=proof.objective), proof)

@@ -13,7 +13,18 @@ from numpy.typing import NDArray
 
 from wardroute.model.plans import steps
 from wardroute.model.plans.legs import least_times, least_variances
-from wardroute.model.plans.steps import Time, arrive, depart, lateness_at_home, load_after, serve, travel
+from wardroute.model.plans.lower_normal import arrival_below, wait_below
+from wardroute.model.plans.steps import (
+    Time,
+    arrive,
+    depart,
+    departure_floor,
+    lateness_at_home,
+    load_after,
+    serve,
+    travel,
+)
+from wardroute.model.plans.timing import expected_lateness
 from wardroute.model.problem.instance import Matrix
 from wardroute.model.tasks.anchor import sunk_cost
 from wardroute.model.tasks.network import Integers, NodeNumbers, Records, anchor_hold, build_network
@@ -48,6 +59,8 @@ class PricingGraph(NamedTuple):
     horizon: float
     """No route that serves each request at most once begins a service later, in the mean."""
     forgets_variance: bool
+    is_lower_normal: bool
+    """In that timing a robot waits for a window before the leg's variance is added."""
     end: float
     """Infinite for none. Node 0 has the price of coming home later."""
     home_duration: Floats
@@ -74,7 +87,10 @@ def build_graph(task: Task) -> PricingGraph:
         nodes["service_variance"] = anchors["variance"] = variance[:, 0] = 0.0
     if nodes["load_change"].sum() + anchors["load"].max() <= network.load_ceiling:
         nodes["load_change"] = anchors["load"] = 0.0
-    may_reload = _useful_reloads(nodes, anchors, duration, variance, cost)
+    is_lower_normal = task.objective == "lower normal"
+    # There a wait at the depot can take away the variance of the leg to it.
+    steadiest = np.where(np.arange(len(nodes)) == 0, 0.0, variance) if is_lower_normal else variance
+    may_reload = _useful_reloads(nodes, anchors, duration, steadiest, cost)
     return PricingGraph(
         nodes=nodes,
         anchors=anchors,
@@ -90,6 +106,7 @@ def build_graph(task: Task) -> PricingGraph:
         ),
         horizon=_horizon(nodes, anchors, duration, variance),
         forgets_variance=forgets_variance,
+        is_lower_normal=is_lower_normal,
         end=float(anchors["end"][-1]) if network.lateness_cost else math.inf,
         home_duration=home_duration,
         home_variance=home_variance,
@@ -180,18 +197,34 @@ def load_on_leg(load: float, kind: int) -> float:
 
 
 @inline_kernel
+def leave(graph: PricingGraph, ready: Time, hold: float, release: float) -> Time:
+    if graph.is_lower_normal:
+        return wait_below(ready, departure_floor(hold, release))
+    return depart(ready, hold, release)
+
+
+@inline_kernel
+def reach(graph: PricingGraph, due: Time, variance: float, request: Any) -> tuple[Time, float]:
+    """The arrival and its expected lateness. `due` has the leg's mean, and not yet its `variance`."""
+    if graph.is_lower_normal:
+        arrival = arrival_below(due, variance, request.earliest)
+        return arrival, expected_lateness(arrival[0], arrival[1], request.latest)
+    return arrive(travel(due, 0.0, variance), request.earliest, request.latest)
+
+
+@inline_kernel
 def visit(graph: PricingGraph, ready: Time, origin: int, kind: int, node: int) -> tuple[float, Time, float]:
     """Go and serve `node`. Returns the mean arrival, the time to leave, and the cost of lateness."""
     request, hold = graph.nodes[node], -math.inf
     if is_start(graph, origin):
         hold = anchor_hold(anchor_at(graph, origin), 0 if kind == RELOAD else node)
     if kind == RELOAD:
-        ready = travel(depart(ready, hold, -math.inf), graph.duration[origin, 0], graph.variance[origin, 0])
+        ready = travel(
+            leave(graph, ready, hold, -math.inf), graph.duration[origin, 0], graph.variance[origin, 0]
+        )
         origin, hold = 0, -math.inf
-    door = travel(
-        depart(ready, hold, request.release), graph.duration[origin, node], graph.variance[origin, node]
-    )
-    arrival, lateness = arrive(door, request.earliest, request.latest)
+    due = travel(leave(graph, ready, hold, request.release), graph.duration[origin, node], 0.0)
+    arrival, lateness = reach(graph, due, graph.variance[origin, node], request)
     mean, variance = serve(arrival, request.service, request.service_variance)
     return arrival[0], (mean, 0.0 if graph.forgets_variance else variance), request.lateness_cost * lateness
 
@@ -204,7 +237,9 @@ def home_cost(graph: PricingGraph, ready: Time, origin: int) -> float:
         if anchor_at(graph, origin).at_depot:
             return anchor_at(graph, origin).idle_cost
         hold = anchor_hold(anchor_at(graph, origin), 0)
-    home = travel(depart(ready, hold, -math.inf), graph.home_duration[origin], graph.home_variance[origin])
+    home = travel(
+        leave(graph, ready, hold, -math.inf), graph.home_duration[origin], graph.home_variance[origin]
+    )
     return graph.cost[origin, 0] + graph.nodes[0].lateness_cost * lateness_at_home(home, graph.end)
 
 

@@ -52,13 +52,20 @@ def node_count(task: Task) -> int:
 
 
 def _bytes_of(task: Task) -> int:
-    return _site_bytes(task.instance) + BYTES_A_PAIR * node_count(task) ** 2
+    return _site_bytes(task.instance, has_lognormal_times(task)) + BYTES_A_PAIR * node_count(task) ** 2
 
 
-def _site_bytes(instance: Instance) -> int:
+def has_lognormal_times(task: Task) -> bool:
+    """Its bound is taken on a copy of the site, which has a matrix of variances."""
+    return task.objective == "simulated" and task.instance.parameters.distribution == "lognormal"
+
+
+def _site_bytes(instance: Instance, is_copied: bool) -> int:
     matrices = 1 if instance.travel_variances is None else 2
-    own = 8 * len(instance.locations) ** 2
-    return matrices * (own + BYTES_A_LEG * len(locations_in_use(instance)) ** 2)
+    own, legs = 8 * len(instance.locations) ** 2, len(locations_in_use(instance)) ** 2
+    if is_copied:
+        return matrices * own + 2 * (8 + BYTES_A_LEG) * legs
+    return matrices * (own + BYTES_A_LEG * legs)
 
 
 @contextmanager

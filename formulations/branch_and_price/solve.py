@@ -1,6 +1,6 @@
 """Branch-and-price for any task of either stage, in any objective."""
 
-from wardroute.formulations.branch_and_price.graph import build_graph
+from wardroute.formulations.branch_and_price.graph import PricingGraph, build_graph
 from wardroute.formulations.branch_and_price.memory import allowance
 from wardroute.formulations.branch_and_price.pricing.pricer import Pricer
 from wardroute.formulations.branch_and_price.tree.context import Context
@@ -23,12 +23,16 @@ def solve_exact(task: Task, budget: Budget, warm_start: Plan | None = None) -> O
     return solve_scaled(task, budget, warm_start, _solve)
 
 
-def _solve(task: Task, budget: Budget, start: Plan) -> Outcome:
-    timer, graph = Timer(budget.time_limit), build_graph(task)
+def keep_back_a_step(timer: Timer, graph: PricingGraph) -> None:
     longest_step = (
         min(RESERVED_SHARE * timer.limit, RESERVED_SECONDS) + SECONDS_A_PAIR * len(graph.nodes) ** 2
     )
     timer.limit -= min(timer.limit / 2, longest_step)
+
+
+def _solve(task: Task, budget: Budget, start: Plan) -> Outcome:
+    timer, graph = Timer(budget.time_limit), build_graph(task)
+    keep_back_a_step(timer, graph)
     context = Context(Pricer(graph, timer, allowance(task, budget.workers)), Incumbent(task, graph, start))
     bounds = Tree(root_branches(context), context, budget).search()
     return conclude(task, context.incumbent.plan, float(bounds.min()), dict(enumerate(bounds.tolist())))

@@ -2,8 +2,9 @@
 
 from typing import Protocol
 
+from wardroute.model.plans.lower_normal import arrival_below, wait_below
 from wardroute.model.plans.steps import Time, arrive, serve, travel
-from wardroute.model.plans.timing import chance_on_time, later
+from wardroute.model.plans.timing import chance_on_time, expected_lateness, later
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import Timing
 from wardroute.runtime.clock import loading
@@ -56,7 +57,23 @@ class NormalClock:
         self.time = serve(self.time, duration, variance)
 
 
+class LowerNormalClock(NormalClock):
+    """For bounds: the simulated objective's rule for leaving, with a normal below the true time."""
+
+    def wait(self, moment: float) -> None:
+        self.time = wait_below(self.time, moment)
+
+    def travel(self, duration: float, variance: float, earliest: float) -> None:
+        self.time = arrival_below(travel(self.time, duration, 0.0), variance, earliest)
+
+    def arrive(self, earliest: float, latest: float) -> tuple[float, float]:
+        self.wait(earliest)
+        return expected_lateness(*self.time, latest), chance_on_time(*self.time, latest)
+
+
 def clock_for(instance: Instance, timing: Timing, start: float) -> Clock:
+    if timing == "lower normal":
+        return LowerNormalClock(start)
     if timing != "simulated":
         return NormalClock(start)
     with loading():

@@ -8,9 +8,10 @@ from wardroute.model.fields import number, numbers_if_given, store, whole_number
 from wardroute.runtime.errors import InputError
 
 Objective = Literal["stochastic", "mean", "simulated"]
-Timing = Objective | Literal["any holds"]
+Timing = Objective | Literal["any holds", "lower normal"]
 """With "any holds" the variance is 0 before every leg, and only the leg's own counts. A hold raises the mean
-and lowers the variance, so no choice of holds makes a route's stochastic cost less than that."""
+and lowers the variance, so no choice of holds makes a route's stochastic cost less than that.
+"lower normal" is the timing of `plans/lower_normal.py`, from which the simulated objective gets its bound."""
 
 DISTRIBUTIONS = ("normal", "lognormal")
 
@@ -96,7 +97,11 @@ def checked_objective(objective: str) -> Objective:
 
 
 def checked_timing(timing: str) -> Timing:
-    return "any holds" if timing == "any holds" else checked_objective(timing)
+    if timing == "any holds":
+        return "any holds"
+    if timing == "lower normal":
+        return "lower normal"
+    return checked_objective(timing)
 
 
 def checked_distribution(distribution: object) -> str:

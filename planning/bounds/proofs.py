@@ -6,9 +6,11 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from wardroute.model.budget import Budget
+from wardroute.model.budget import Budget, Progress
 from wardroute.model.plans.plan import Plan
+from wardroute.model.problem.features import features_of
 from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Objective
 from wardroute.model.solver import Outcome, conclude, restated
 from wardroute.model.tasks.legality import is_legal
 from wardroute.model.tasks.stages import free_hindsight_task
@@ -22,9 +24,9 @@ from wardroute.planning.bounds.fallbacks import (
     outcome_with,
     unless_out_of_memory,
 )
-from wardroute.planning.methods import EXACT_METHODS, METHODS, POLICIES
+from wardroute.planning.methods import EXACT_METHODS, METHODS, POLICIES, Method
 from wardroute.runtime.clock import Timer, loading
-from wardroute.runtime.errors import SolverError
+from wardroute.runtime.errors import InputError, SolverError
 
 # An exact method's warm start takes at most this share of its time.
 WARM_START_SHARE = 0.15
@@ -49,21 +51,52 @@ def prove(
     `options` are `solver` and `write_model`. If memory runs out, that plan gets the simple bound.
     """
     timer, plans = Timer(budget.time_limit), list(known)
-    exact, search = EXACT_METHODS[method], METHODS["search"]
+    exact = EXACT_METHODS[method]
     exact.require_takes(task)
-    if searching and not task.keep_order:
-        size = len(task.activities)
-        usual = int((search.default_iterations(size) or 0) * max(1.0, size / LONGER_FROM_REQUESTS))
-        iterations = usual if budget.iterations is None else budget.iterations
-        share = replace(budget.within(timer, WARM_START_SHARE), iterations=iterations)
-        plans.append(
-            search.function(task.with_objective("mean" if task.objective == "mean" else "stochastic"), share)
-        )
+    if searching:
+        plans += _warm_starts(task, budget.within(timer))
     start = min(plans, key=task.cost, default=None)
     if start is None:
         return exact.function(task, budget.within(timer), None, **options)
     proof = attempted(lambda: exact.function(task, budget.within(timer), start, **options))
     return proof or outcome_with(task, start, task.cost(start), bounds_instead(task, OUT_OF_MEMORY))
+
+
+def _warm_starts(task: Task, budget: Budget) -> list[Plan]:
+    """The search's plan, in its share of `budget`. It cannot keep an order."""
+    if task.keep_order:
+        return []
+    timer, search, size = Timer(budget.time_limit), METHODS["search"], len(task.activities)
+    usual = int((search.default_iterations(size) or 0) * max(1.0, size / LONGER_FROM_REQUESTS))
+    iterations = usual if budget.iterations is None else budget.iterations
+    share = replace(budget.within(timer, WARM_START_SHARE), iterations=iterations)
+    return [search.function(task.with_objective("mean" if task.objective == "mean" else "stochastic"), share)]
+
+
+def prove_simulated(task: Task, budget: Budget, plan: Plan, *, searching: bool = True) -> Outcome:
+    """Bounds for `plan` in the simulated objective, from branch-and-price on an underestimate of it."""
+    with loading():
+        from wardroute.formulations.branch_and_price.fleets import bound_fleets
+        from wardroute.formulations.underestimate import Underestimate
+
+    timer, cost, lower = Timer(budget.time_limit), task.cost(plan), Underestimate(task)
+
+    def report(progress: Progress) -> None:
+        budget.report(progress._replace(cost=cost, bound=(progress.bound or 0.0) + lower.correction))
+
+    # The search's costs are not those of the task.
+    searched = _warm_starts(lower.task, replace(budget, progress=None).within(timer)) if searching else []
+    rest = replace(budget, progress=report).within(timer)
+    bounds = bound_fleets(lower.task, rest, [plan, *searched], cost - lower.correction)
+    return outcome_with(task, plan, cost, {size: bound + lower.correction for size, bound in bounds.items()})
+
+
+def require_minimised_exactly(method: Method, objective: Objective) -> None:
+    if method.exact and objective == "simulated":
+        raise InputError(
+            f"{method.name} cannot minimise the simulated objective; use the method 'search', "
+            "with --certify for a bound"
+        )
 
 
 def certified_plan(task: Task, outcome: Outcome, budget: Budget, *, searching: bool) -> Outcome:
@@ -83,9 +116,11 @@ def with_proofs(task: Task, outcome: Outcome, proofs: Iterable[Outcome]) -> Outc
     return outcome if outcome.bound > 0 else replace(outcome, status="unknown")
 
 
-def certified_day(instance: Instance, day: Plan, cost: float, budget: Budget) -> Outcome:
-    """A bound on the stochastic cost of every day that any policy could make."""
-    task = free_hindsight_task(instance, "any holds")
+def certified_day(
+    instance: Instance, day: Plan, cost: float, budget: Budget, objective: Objective = "stochastic"
+) -> Outcome:
+    """A bound on the cost of every day that any policy could make. A hold never lowers a simulated cost."""
+    task = free_hindsight_task(instance, "any holds" if objective == "stochastic" else objective)
     without_holds = task.plan(tails_of(task, day), day.rejected)
     proofs = _proofs_that_fit(task, _for_a_bound(budget), without_holds, searching=True)
     if bounded := list(filter(has_bound, proofs)):
@@ -108,6 +143,8 @@ def _best_proofs(task: Task, budget: Budget, plan: Plan, *, searching: bool) -> 
     """Branch-and-price's. Where it lacks a feature: its bound on a relaxation, and a compact model's."""
     if EXACT_METHODS["exact"].takes(task):
         return [prove(task, "exact", budget, [plan], searching=searching)]
+    if task.objective == "simulated" and not needs_relaxing(task):
+        return [prove_simulated(task, budget, plan, searching=searching)]
     timer, mean = Timer(budget.time_limit), task.with_objective("mean")
     models = [name for name in COMPACT_MODELS if EXACT_METHODS[name].may_prove(mean)]
     proofs = [prove_relaxed(task, budget.within(timer, 1 / (1 + len(models))), plan)]
@@ -117,10 +154,15 @@ def _best_proofs(task: Task, budget: Budget, plan: Plan, *, searching: bool) -> 
     return proofs
 
 
+def needs_relaxing(task: Task) -> bool:
+    """Whether it has a feature that branch-and-price lacks."""
+    return not features_of(task.instance) <= EXACT_METHODS["exact"].features
+
+
 def prove_relaxed(task: Task, budget: Budget, plan: Plan) -> Outcome:
     """Bounds for `plan` from branch-and-price, on a relaxation without parcels and with identical robots."""
     with loading():
-        from wardroute.formulations.relaxation import Relaxation, fleet_cases
+        from wardroute.formulations.relaxation import fleet_cases
 
     timer, cost, paid = Timer(budget.time_limit), task.cost(plan), len(task.robots)
     quiet = replace(budget, progress=None)  # Its costs are not those of the task.
@@ -128,13 +170,42 @@ def prove_relaxed(task: Task, budget: Budget, plan: Plan) -> Outcome:
     if not has_time_to_start(task, budget.time_limit, len(cases)):
         cases = [(0, task)]
     for turn, (types, case) in enumerate(cases):
-        relaxation = Relaxation(case)
-        known = [relaxation.relaxed_plan(plan)] if is_legal(case, plan) else []
-        proof = prove(relaxation.relaxed, "exact", quiet.within(timer, 1 / (len(cases) - turn)), known)
-        for size, bound in relaxation.fleet_bounds(proof).items():
+        share, known = quiet.within(timer, 1 / (len(cases) - turn)), [plan] if is_legal(case, plan) else []
+        if task.objective == "simulated":
+            bounds = _relaxed_simulated_bounds(case, share, known, cost)
+        else:
+            bounds = _relaxed_bounds(case, share, known)
+        for size, bound in bounds.items():
             if size == paid or size >= paid + types:
                 by_size[size] = min(by_size[size], bound)
     return conclude(task, plan, min(by_size.values()), by_size)
+
+
+def _relaxed_bounds(task: Task, budget: Budget, known: list[Plan]) -> dict[int, float]:
+    with loading():
+        from wardroute.formulations.relaxation import Relaxation
+
+    timer, relaxation = Timer(budget.time_limit), Relaxation(task)
+    plans = list(map(relaxation.relaxed_plan, known))
+    return relaxation.fleet_bounds(prove(relaxation.relaxed, "exact", budget.within(timer), plans))
+
+
+def _relaxed_simulated_bounds(task: Task, budget: Budget, known: list[Plan], cost: float) -> dict[int, float]:
+    """The underestimate comes first: a lognormal leg that is made shorter gets a longer tail."""
+    with loading():
+        from wardroute.formulations.branch_and_price.fleets import bound_fleets
+        from wardroute.formulations.first_plan import first_plan
+        from wardroute.formulations.relaxation import Relaxation
+        from wardroute.formulations.underestimate import Underestimate
+
+    timer, lower = Timer(budget.time_limit), Underestimate(task)
+    relaxation = Relaxation(lower.task)
+    relaxed, ceiling = relaxation.relaxed, cost - lower.correction - relaxation.sunk_lost
+    plans = [*map(relaxation.relaxed_plan, known), *_warm_starts(relaxed, budget.within(timer))]
+    plans = plans or [first_plan(relaxed, timer)]
+    bounds = bound_fleets(relaxed, budget.within(timer), plans, ceiling)
+    proof = Outcome("feasible", None, ceiling, min(bounds.values()), bounds)
+    return {size: bound + lower.correction for size, bound in relaxation.fleet_bounds(proof).items()}
 
 
 def _for_a_bound(budget: Budget) -> Budget:

@@ -2,15 +2,22 @@
 
 import math
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
-from wardroute.formulations.branch_and_price.graph import Flags, Floats, PricingGraph, through_depot
+from wardroute.formulations.branch_and_price.graph import (
+    Flags,
+    Floats,
+    PricingGraph,
+    leave,
+    reach,
+    through_depot,
+)
 from wardroute.formulations.branch_and_price.neighbourhoods import Neighbourhoods, carried, remembers
-from wardroute.model.plans.steps import arrive, depart
+from wardroute.model.plans.steps import Time
 from wardroute.model.problem.instance import Matrix
 from wardroute.model.tasks.network import Records
 from wardroute.runtime.kernels import inline_kernel, kernel
@@ -113,6 +120,8 @@ class Outline:
         self.duration, self.variance, self.cost = (
             self._relaxed(legs) for legs in (graph.duration, graph.variance, graph.cost)
         )
+        if graph.is_lower_normal and self.loads == 1:  # Only a reload's second leg follows the wait.
+            self.variance = np.minimum(self.variance, graph.variance[0, :count])
         self.least_variance = float(nodes["service_variance"][1:].min())
         self.usual_variance = np.quantile(self.variance, 0.3, axis=0, method="lower")
         self.level_step = LEVEL_SHARE * float(
@@ -278,14 +287,11 @@ def _fill_doors(graph: PricingGraph, grid: Grid, least: Floats, usual: Floats, l
         for time in range(span.first, span.end):
             mean = grid.start + time * grid.step
             for slot in range(grid.slots):
-                left = mean - longest[node]
-                variance = _variance_on_leaving(grid, slot, left, request.release) + least[node]
-                if slot:
-                    variance = min(
-                        variance, _variance_on_leaving(grid, slot - 1, left, request.release) + usual[node]
-                    )
-                door = (mean, variance) if time > span.first else (graph.start, 0.0)
-                arrival, lateness = arrive(door, request.earliest, request.latest)
+                if time > span.first:
+                    legs = least[node], usual[node], longest[node]
+                    arrival, lateness = _least_arrival(graph, grid, request, mean, slot, legs)
+                else:
+                    arrival, lateness = reach(graph, (graph.start, 0.0), 0.0, request)
                 begins = max(time, span.opens, time_of(grid, arrival[0]))
                 level = level_of(grid, arrival[1] + request.service_variance)
                 cell = (span.row + time - span.first) * grid.slots + slot
@@ -294,10 +300,29 @@ def _fill_doors(graph: PricingGraph, grid: Grid, least: Floats, usual: Floats, l
 
 
 @inline_kernel
-def _variance_on_leaving(grid: Grid, level: int, soonest: float, release: float) -> float:
+def _least_arrival(
+    graph: PricingGraph, grid: Grid, request: Any, mean: float, slot: int, legs: tuple[float, float, float]
+) -> tuple[Time, float]:
+    """A slot is reached from its own level by any leg, or from the level below by one of usual variance."""
+    least, usual, longest = legs
+    own = _variance_on_leaving(graph, grid, slot, mean - longest, request.release)
+    if not slot:
+        return reach(graph, (mean, own), least, request)
+    below = _variance_on_leaving(graph, grid, slot - 1, mean - longest, request.release)
+    if not graph.is_lower_normal:  # Then only the sum counts.
+        return reach(graph, (mean, 0.0), min(own + least, below + usual), request)
+    first, first_lateness = reach(graph, (mean, own), least, request)
+    second, second_lateness = reach(graph, (mean, below), usual, request)
+    return (first[0], min(first[1], second[1])), min(first_lateness, second_lateness)
+
+
+@inline_kernel
+def _variance_on_leaving(
+    graph: PricingGraph, grid: Grid, level: int, soonest: float, release: float
+) -> float:
     """A wait for the release takes variance away, and a robot that may have had one is left with none."""
     variance = grid.least_variance + level * grid.level_step
-    return depart((soonest, variance), -math.inf, release)[1] if soonest > release + grid.step else 0.0
+    return leave(graph, (soonest, variance), -math.inf, release)[1] if soonest > release + grid.step else 0.0
 
 
 @kernel

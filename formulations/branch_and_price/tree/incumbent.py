@@ -15,7 +15,12 @@ from wardroute.model.tasks.task import Task
 class Incumbent:
     def __init__(self, task: Task, graph: PricingGraph, plan: Plan) -> None:
         self.task, self._graph, self.plan, self.cost = task, graph, plan, task.cost(plan)
+        self._sizes = range(task.fleet_sizes.stop)
         self._lock = threading.Lock()
+
+    def keep_to(self, sizes: range, ceiling: float) -> None:
+        """Take only plans of these numbers of robots. Until one is under `ceiling`, that is the cost."""
+        self._sizes, self.cost = sizes, ceiling
 
     @property
     def robots(self) -> int:
@@ -48,5 +53,5 @@ class Incumbent:
     def offer_plan(self, plan: Plan) -> None:
         cost = self.task.cost(plan)
         with self._lock:
-            if cost < self.cost:
+            if cost < self.cost and len(plan.routes) in self._sizes:
                 self.plan, self.cost = plan, cost
