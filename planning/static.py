@@ -19,13 +19,8 @@ from wardroute.model.tasks.stages import free_hindsight_task, static_task
 from wardroute.model.tasks.task import Task, tails_of
 from wardroute.planning.bounds.bound_limits import obstacle
 from wardroute.planning.bounds.fallbacks import bounds_instead, outcome_with, with_claims
-from wardroute.planning.bounds.proofs import (
-    CERTIFY_SECONDS,
-    certified_plan,
-    prove,
-    require_minimised_exactly,
-    with_proofs,
-)
+from wardroute.planning.bounds.proofs import CERTIFY_SECONDS, certified_plan, prove, with_proofs
+from wardroute.planning.bounds.simulated import refuse_exact_method
 from wardroute.planning.methods import METHODS, PULP_METHODS, Method, in_words, record_of
 from wardroute.planning.provenance import finished, provenance_of
 from wardroute.runtime.clock import Timer
@@ -83,7 +78,7 @@ def solve(
     kind = checked_objective(objective or chosen.objectives[0])
     _ = instance.travel  # Worked out before the task copies the instance, so that the two share it.
     task = (free_hindsight_task if hindsight else static_task)(instance, kind)
-    require_minimised_exactly(chosen, kind)
+    refuse_exact_method(chosen, kind)
     chosen.require_takes(task)
     start = None if start_from is None else _starting_plan(task, chosen, start_from)
     pulp_options = {

@@ -6,14 +6,15 @@ from statistics import fmean
 from typing import Any
 
 from wardroute.cli.console import output, table
+from wardroute.model.problem.parameters import Objective
 from wardroute.results.escaping import printable
 from wardroute.studies.gaps.rows import Measurement, Summary, block_order, summarise
 
 HEADLINE_SCOPES = {"static": "static plan", "decision": "each decision", "day": "whole day"}
 
 
-def show_headline(measured: list[list[Measurement]]) -> None:
-    """In the stochastic objective, over all the instances."""
+def show_headline(measured: list[list[Measurement]], objective: Objective) -> None:
+    """Over all the instances."""
     finished = [rows for rows in measured if rows]
     if not finished:
         return
@@ -24,7 +25,7 @@ def show_headline(measured: list[list[Measurement]]) -> None:
         row
         for rows in finished
         for row in rows
-        if row.objective == "stochastic" and row.scope in HEADLINE_SCOPES
+        if row.objective == objective and row.scope in HEADLINE_SCOPES
     ]
     built, console = table("", "", "gap", "worst", "optimal", left=2), output()
     for scope, group in groupby(summarise(wanted, title), key=lambda row: row.scope):
@@ -37,7 +38,7 @@ def show_headline(measured: list[list[Measurement]]) -> None:
                 f"{row.at_optimum} of {row.runs}",
             )
     console.print(
-        f"{title}: how far each method's expected cost is from the best possible",
+        f"{title}: how far each method's cost is from the best possible, in the {objective} objective",
         style="bold",
         soft_wrap=True,
     )
@@ -47,7 +48,8 @@ def show_headline(measured: list[list[Measurement]]) -> None:
         console.print('"At most" is measured against a bound, as the optimum is not known.')
     if any(row.scope == "day" for row in wanted):
         console.print("A whole day is set against one with every request known at the start.")
-    console.print("--details adds costs, bounds, times, the mean objective and the other scopes.")
+    also = ", the mean objective" if objective == "stochastic" else ""
+    console.print(f"--details adds costs, bounds, times{also} and the other scopes.")
 
 
 def show_details(measured: list[list[Measurement]], each: bool) -> None:

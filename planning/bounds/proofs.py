@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from wardroute.model.budget import Budget, Progress
+from wardroute.model.budget import Budget
 from wardroute.model.plans.plan import Plan
 from wardroute.model.problem.features import features_of
 from wardroute.model.problem.instance import Instance
@@ -24,14 +24,12 @@ from wardroute.planning.bounds.fallbacks import (
     outcome_with,
     unless_out_of_memory,
 )
-from wardroute.planning.methods import EXACT_METHODS, METHODS, POLICIES, Method
+from wardroute.planning.bounds.simulated import prove_simulated, relaxed_simulated_bounds
+from wardroute.planning.bounds.warm_starts import warm_starts
+from wardroute.planning.methods import EXACT_METHODS, POLICIES
 from wardroute.runtime.clock import Timer, loading
-from wardroute.runtime.errors import InputError, SolverError
+from wardroute.runtime.errors import SolverError
 
-# An exact method's warm start takes at most this share of its time.
-WARM_START_SHARE = 0.15
-# From this size on the plan's own gap matters as much as the bound's, so the search goes on for longer.
-LONGER_FROM_REQUESTS = 50
 # For a bound that is asked for without a time limit.
 CERTIFY_SECONDS = 60.0
 COMPACT_MODELS = ("cpsat", "milp")
@@ -54,49 +52,12 @@ def prove(
     exact = EXACT_METHODS[method]
     exact.require_takes(task)
     if searching:
-        plans += _warm_starts(task, budget.within(timer))
+        plans += warm_starts(task, budget.within(timer))
     start = min(plans, key=task.cost, default=None)
     if start is None:
         return exact.function(task, budget.within(timer), None, **options)
     proof = attempted(lambda: exact.function(task, budget.within(timer), start, **options))
     return proof or outcome_with(task, start, task.cost(start), bounds_instead(task, OUT_OF_MEMORY))
-
-
-def _warm_starts(task: Task, budget: Budget) -> list[Plan]:
-    """The search's plan, in its share of `budget`. It cannot keep an order."""
-    if task.keep_order:
-        return []
-    timer, search, size = Timer(budget.time_limit), METHODS["search"], len(task.activities)
-    usual = int((search.default_iterations(size) or 0) * max(1.0, size / LONGER_FROM_REQUESTS))
-    iterations = usual if budget.iterations is None else budget.iterations
-    share = replace(budget.within(timer, WARM_START_SHARE), iterations=iterations)
-    return [search.function(task.with_objective("mean" if task.objective == "mean" else "stochastic"), share)]
-
-
-def prove_simulated(task: Task, budget: Budget, plan: Plan, *, searching: bool = True) -> Outcome:
-    """Bounds for `plan` in the simulated objective, from branch-and-price on an underestimate of it."""
-    with loading():
-        from wardroute.formulations.branch_and_price.fleets import bound_fleets
-        from wardroute.formulations.underestimate import Underestimate
-
-    timer, cost, lower = Timer(budget.time_limit), task.cost(plan), Underestimate(task)
-
-    def report(progress: Progress) -> None:
-        budget.report(progress._replace(cost=cost, bound=(progress.bound or 0.0) + lower.correction))
-
-    # The search's costs are not those of the task.
-    searched = _warm_starts(lower.task, replace(budget, progress=None).within(timer)) if searching else []
-    rest = replace(budget, progress=report).within(timer)
-    bounds = bound_fleets(lower.task, rest, [plan, *searched], cost - lower.correction)
-    return outcome_with(task, plan, cost, {size: bound + lower.correction for size, bound in bounds.items()})
-
-
-def require_minimised_exactly(method: Method, objective: Objective) -> None:
-    if method.exact and objective == "simulated":
-        raise InputError(
-            f"{method.name} cannot minimise the simulated objective; use the method 'search', "
-            "with --certify for a bound"
-        )
 
 
 def certified_plan(task: Task, outcome: Outcome, budget: Budget, *, searching: bool) -> Outcome:
@@ -172,7 +133,7 @@ def prove_relaxed(task: Task, budget: Budget, plan: Plan) -> Outcome:
     for turn, (types, case) in enumerate(cases):
         share, known = quiet.within(timer, 1 / (len(cases) - turn)), [plan] if is_legal(case, plan) else []
         if task.objective == "simulated":
-            bounds = _relaxed_simulated_bounds(case, share, known, cost)
+            bounds = relaxed_simulated_bounds(case, share, known, cost)
         else:
             bounds = _relaxed_bounds(case, share, known)
         for size, bound in bounds.items():
@@ -188,24 +149,6 @@ def _relaxed_bounds(task: Task, budget: Budget, known: list[Plan]) -> dict[int, 
     timer, relaxation = Timer(budget.time_limit), Relaxation(task)
     plans = list(map(relaxation.relaxed_plan, known))
     return relaxation.fleet_bounds(prove(relaxation.relaxed, "exact", budget.within(timer), plans))
-
-
-def _relaxed_simulated_bounds(task: Task, budget: Budget, known: list[Plan], cost: float) -> dict[int, float]:
-    """The underestimate comes first: a lognormal leg that is made shorter gets a longer tail."""
-    with loading():
-        from wardroute.formulations.branch_and_price.fleets import bound_fleets
-        from wardroute.formulations.first_plan import first_plan
-        from wardroute.formulations.relaxation import Relaxation
-        from wardroute.formulations.underestimate import Underestimate
-
-    timer, lower = Timer(budget.time_limit), Underestimate(task)
-    relaxation = Relaxation(lower.task)
-    relaxed, ceiling = relaxation.relaxed, cost - lower.correction - relaxation.sunk_lost
-    plans = [*map(relaxation.relaxed_plan, known), *_warm_starts(relaxed, budget.within(timer))]
-    plans = plans or [first_plan(relaxed, timer)]
-    bounds = bound_fleets(relaxed, budget.within(timer), plans, ceiling)
-    proof = Outcome("feasible", None, ceiling, min(bounds.values()), bounds)
-    return {size: bound + lower.correction for size, bound in relaxation.fleet_bounds(proof).items()}
 
 
 def _for_a_bound(budget: Budget) -> Budget:

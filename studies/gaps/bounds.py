@@ -1,16 +1,18 @@
 """The best bound that the chosen exact methods give for a task, in each objective."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from wardroute.model.budget import Budget
 from wardroute.model.plans.plan import Plan
 from wardroute.model.problem.parameters import Objective
-from wardroute.model.solver import conclude
+from wardroute.model.solver import Outcome, conclude
 from wardroute.model.tasks.task import Task
 from wardroute.planning.bounds.bound_limits import has_time_for_simple_bound, obstacle
 from wardroute.planning.bounds.fallbacks import OUT_OF_MEMORY, bounds_instead, has_bound, unless_out_of_memory
-from wardroute.planning.bounds.proofs import prove, prove_relaxed
+from wardroute.planning.bounds.proofs import needs_relaxing, prove, prove_relaxed
+from wardroute.planning.bounds.simulated import prove_simulated
 from wardroute.planning.methods import EXACT_METHODS
 from wardroute.runtime.clock import Timer
 
@@ -23,22 +25,33 @@ class Bound(NamedTuple):
 
 
 def best_bounds(
-    task: Task, known: Sequence[Plan], methods: Sequence[str], budget: Budget, *, whole_day: bool
+    task: Task,
+    known: Sequence[Plan],
+    methods: Sequence[str],
+    budget: Budget,
+    *,
+    whole_day: bool,
+    objective: Objective = "stochastic",
 ) -> dict[Objective, Bound]:
-    """Each objective has the whole time limit. Where no proof fits, both get the simple bound.
+    """Each objective has the whole time limit. Where no proof fits, all get the simple bound.
 
     The result is empty if no method takes the task, or not even that bound fits.
     """
-    reason = obstacle(task, budget.time_limit)
-    if reason is None:
-        proven = unless_out_of_memory(lambda: _proven(task, known, methods, budget, whole_day=whole_day))
-        if proven is not None:
-            return proven
+
+    def proven() -> dict[Objective, Bound]:
+        if objective == "simulated":
+            return _proven_simulated(task.with_objective(objective), known, methods, budget)
+        return _proven(task, known, methods, budget, whole_day=whole_day)
+
+    # What a proof needs depends on the objective, and not on the anchors' times.
+    reason = obstacle(replace(task, objective=objective), budget.time_limit)
+    if reason is None and (bounds := unless_out_of_memory(proven)) is not None:
+        return bounds
     return _simple(task, reason or OUT_OF_MEMORY, budget)
 
 
 def _simple(task: Task, reason: str, budget: Budget) -> dict[Objective, Bound]:
-    """It is taken in the mean objective, so it holds in the stochastic one too, with any holds."""
+    """It is taken in the mean objective, so it holds in the others too, with any holds."""
     timer = Timer()
     # Timing the robots anew is wasted on a task that gets no bound.
     if has_time_for_simple_bound(task, budget.time_limit):
@@ -46,7 +59,7 @@ def _simple(task: Task, reason: str, budget: Budget) -> dict[Objective, Bound]:
     if (bounds := bounds_instead(task, reason, budget.time_limit)) is None:
         return {}
     bound = Bound(min(bounds.values()), "simple bound", timer.elapsed)
-    return {"mean": bound, "stochastic": bound}
+    return {"mean": bound, "stochastic": bound, "simulated": bound}
 
 
 def _proven(
@@ -63,6 +76,16 @@ def _proven(
     bounded = task.with_objective("any holds") if whole_day else stochastic_task
     stochastic = _improved(inherited, bounded, stochastic_task, plans, _worth_a_turn(usable, bounded), budget)
     return {"mean": mean, "stochastic": stochastic}
+
+
+def _proven_simulated(
+    task: Task, known: Sequence[Plan], methods: Sequence[str], budget: Budget
+) -> dict[Objective, Bound]:
+    """Holds only delay, so a whole day's bound is that of the plans without."""
+    usable = _worth_a_turn(methods, task.with_objective("mean"))
+    if "exact" in usable and not needs_relaxing(task):
+        usable = ["exact"]  # The others know only the mean objective.
+    return {"simulated": _improved(None, task, task, list(known), usable, budget)} if usable else {}
 
 
 def _worth_a_turn(methods: Sequence[str], task: Task) -> list[str]:
@@ -88,14 +111,21 @@ def _improved(
     for turn, method in enumerate(methods):
         if is_met(task):
             break
-        share = budget.within(timer, 1 / (len(methods) - turn))
-        if EXACT_METHODS[method].takes(task):
-            outcome, name = prove(task, method, share, plans), method
-        else:
-            outcome, name = prove_relaxed(task, share, min(plans, key=task.cost)), f"{method} (relaxed)"
+        outcome, name = _proof(task, method, budget.within(timer, 1 / (len(methods) - turn)), plans)
         if not has_bound(outcome) and not best.value:
             raise MemoryError  # Only that leaves a method without a bound, and 0 must not pass for one.
         plans += [outcome.plan] if outcome.plan else []
         if outcome.bound > best.value:
             best = Bound(outcome.bound, name, 0.0)
     return best._replace(seconds=best.seconds + timer.elapsed, is_optimum=is_met(priced_as))
+
+
+def _proof(task: Task, method: str, budget: Budget, plans: list[Plan]) -> tuple[Outcome, str]:
+    """With the name of its source."""
+    if EXACT_METHODS[method].takes(task):
+        return prove(task, method, budget, plans), method
+    if method != "exact":
+        return prove(task.with_objective("mean"), method, budget, plans), f"{method} (mean)"
+    if needs_relaxing(task):
+        return prove_relaxed(task, budget, min(plans, key=task.cost)), f"{method} (relaxed)"
+    return prove_simulated(task, budget, min(plans, key=task.cost)), method

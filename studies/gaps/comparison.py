@@ -10,6 +10,7 @@ from wardroute.model.fields import store, whole_number
 from wardroute.model.plans.plan import Plan
 from wardroute.model.problem.features import features_of
 from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Objective
 from wardroute.model.result import Result
 from wardroute.model.solver import Policy, Solver
 from wardroute.planning.methods import EXACT_METHODS, HEURISTICS, POLICIES, name_of, require_known
@@ -39,12 +40,19 @@ class Comparison:
     exact: Sequence[str] = ("exact", "cpsat")
     """Tried in turn until one proves the optimum."""
     seeds: int = 3
+    objective: Objective = "stochastic"
+    """Or "simulated"."""
 
     def __post_init__(self) -> None:
         store(
             self, **{name: listed(getattr(self, name)) for name in ("methods", "policies", "plans", "exact")}
         )
         store(self, seeds=whole_number(self.seeds, "seeds", least=1))
+        if self.objective not in ("stochastic", "simulated"):
+            raise InputError(
+                "gap's objective is 'stochastic', which has rows in the mean objective too, or 'simulated'; "
+                f"not {self.objective!r}"
+            )
         for method in (*self.methods, self.prior_method):
             require_known(method, HEURISTICS, "heuristic")
         for policy in self.policies:
@@ -58,6 +66,11 @@ class Comparison:
             raise InputError(f"a gap needs an exact method; choose from {', '.join(EXACT_METHODS)}")
         if not (self.methods or self.policies or self.plans):
             raise InputError("there is nothing to compare: give a method, a policy or a plan")
+
+    @property
+    def objectives(self) -> tuple[Objective, ...]:
+        """Those that get rows."""
+        return ("mean", "stochastic") if self.objective == "stochastic" else (self.objective,)
 
     def suited_to(self, instance: Instance) -> "Comparison":
         """Beyond the paper's problem, the search and its policies stand in for the paper's heuristics."""

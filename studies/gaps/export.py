@@ -29,7 +29,7 @@ def gaps_document(
 ) -> dict[str, Any]:
     return {
         "format": "wardroute-gaps",
-        "version": 2 if any(has_additions(instance.parameters) for instance in instances) else 1,
+        "version": _version(instances, comparison),
         "rows": [dict(zip(columns, row, strict=True)) for row in rows],
         "instances": [
             {
@@ -54,6 +54,14 @@ def gaps_document(
         },
         "interrupted": interrupted,
     }
+
+
+def _version(instances: Sequence[Instance], comparison: Comparison) -> int:
+    """The lowest that holds the table."""
+    parameters = [instance.parameters for instance in instances]
+    if comparison.objective == "simulated" or any("distribution" in stated(each) for each in parameters):
+        return 3
+    return 2 if any(map(has_additions, parameters)) else 1
 
 
 def write_gaps(path: Path, columns: Sequence[str], document: dict[str, Any]) -> None:

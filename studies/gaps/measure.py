@@ -13,7 +13,7 @@ from wardroute.model.problem.parameters import Objective
 from wardroute.model.result import Result, relative_gap
 from wardroute.model.solver import cost_tolerance
 from wardroute.model.tasks.stages import free_hindsight_task, static_task
-from wardroute.planning.methods import EXACT_METHODS, METHODS, POLICIES, in_words, record_of
+from wardroute.planning.methods import EXACT_METHODS, METHODS, POLICIES, Method, in_words, record_of
 from wardroute.planning.static import solve
 from wardroute.planning.whole_day import run
 from wardroute.runtime.errors import InputError, SolverError
@@ -21,7 +21,7 @@ from wardroute.runtime.interrupts import interrupted, stopping_on_interrupt
 from wardroute.studies.gaps.bounds import Bound, best_bounds
 from wardroute.studies.gaps.comparison import Comparison
 from wardroute.studies.gaps.rows import Measurement
-from wardroute.studies.gaps.trials import OBJECTIVES, Trial, day_trials, given_trials, static_trial
+from wardroute.studies.gaps.trials import Trial, day_trials, given_trials, static_trial
 
 BOUND_SECONDS = 10.0
 
@@ -53,7 +53,10 @@ def measure(instance: Instance, comparison: Comparison, budget: Budget) -> list[
     require_measurable(instance, comparison)
     comparison = comparison.suited_to(instance)
     methods, policies, plans = comparison.named()
-    given = [trial for name, plan in plans.items() for trial in given_trials(instance, name, plan)]
+    objectives = comparison.objectives
+    given = [
+        trial for name, plan in plans.items() for trial in given_trials(instance, name, plan, objectives)
+    ]
     seeds = range(budget.seed, budget.seed + comparison.seeds)
     effort: dict[str, Any] = {"iterations": budget.iterations, "workers": budget.workers}
     prior_name = next((name for name in methods if methods[name] == comparison.prior_method), None)
@@ -62,22 +65,24 @@ def measure(instance: Instance, comparison: Comparison, budget: Budget) -> list[
     def solved(name: str | None, objective: Objective, seed: int) -> Result:
         budget.report(Progress(f"{instance.name}: {name or 'static plan'}"))
         method = comparison.prior_method if name is None else methods[name]
-        return solve(instance, method, objective=objective, seed=seed, **effort)
+        minimised = _nearest(record_of(method, METHODS, "method"), objective)
+        return solve(instance, method, objective=minimised, seed=seed, **effort)
 
     def first_stage() -> Iterator[Trial]:
         for method in methods.values():
             if isinstance(method, str):  # Loading its kernels would otherwise count as its first run's time.
                 solve(instance.with_requests(instance.static_requests[:3]), method, iterations=20)
-        for objective, name, seed in product(OBJECTIVES, methods if instance.static_requests else (), seeds):
+        for objective, name, seed in product(objectives, methods if instance.static_requests else (), seeds):
             yield static_trial(instance, name, solved(name, objective, seed), (objective,))
         yield from (trial for trial in given if trial.scope == "static")
 
     def second_stage() -> Iterator[Trial]:
         for name, seed in product(policies if instance.dynamic_requests else (), seeds):
-            prior = solved(prior_name, "stochastic", seed)
+            prior = solved(prior_name, comparison.objective, seed)
             budget.report(Progress(f"{instance.name}: {name}"))
-            day = run(instance, policy=policies[name], prior=prior, seed=seed, **effort)
-            yield from day_trials(instance, name, day)
+            minimised = _nearest(record_of(policies[name], POLICIES, "policy"), comparison.objective)
+            day = run(instance, policy=policies[name], objective=minimised, prior=prior, seed=seed, **effort)
+            yield from day_trials(instance, name, day, objectives)
         yield from (trial for trial in given if trial.scope != "static")
 
     measurements: list[Measurement] = []
@@ -94,6 +99,11 @@ def measure(instance: Instance, comparison: Comparison, budget: Budget) -> list[
             f"{in_words(comparison.exact, 'and')}, or of a stage that only {stage_two} solve"
         )
     return measurements
+
+
+def _nearest(method: Method, objective: Objective) -> Objective:
+    """What cannot minimise the simulated objective plans as usual, and is only priced in it."""
+    return "stochastic" if objective == "simulated" and objective not in method.objectives else objective
 
 
 def _bounded(
@@ -120,6 +130,7 @@ def _bounded(
             comparison.exact,
             replace(budget, iterations=None, time_limit=seconds, progress=None),
             whole_day=first.scope in ("day", "day in order"),
+            objective=comparison.objective,
         )
         for trial in group:
             for objective in trial.costs:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from wardroute.instances.loading import load
 from wardroute.model.budget import Budget, Progress
 from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Objective
 from wardroute.model.solver import Policy, Solver
 from wardroute.runtime.errors import InputError
 from wardroute.runtime.interrupts import interrupted, stopping_on_interrupt
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 def gap(
     instances: Instance | str | Path | Iterable[Instance | str | Path],
     *,
+    objective: Objective = "stochastic",
     methods: Sequence[str | Solver] = Comparison.methods,
     policies: Sequence[str | Policy] = Comparison.policies,
     prior_method: str | Solver = Comparison.prior_method,
@@ -41,6 +43,7 @@ def gap(
 
     Args:
         instances: An Instance, a path or a name, or a list of them.
+        objective: "stochastic", with rows in the mean objective too, or "simulated".
         methods: The heuristics of stage 1 to measure, by name or as functions.
         policies: The policies to measure, likewise.
         prior_method: Makes the static plan that the policies start from.
@@ -57,7 +60,13 @@ def gap(
     from pandas import DataFrame
 
     comparison = Comparison(
-        methods=methods, policies=policies, prior_method=prior_method, plans=plans, exact=exact, seeds=seeds
+        methods=methods,
+        policies=policies,
+        prior_method=prior_method,
+        plans=plans,
+        exact=exact,
+        seeds=seeds,
+        objective=objective,
     )
     budget = Budget(
         seed=seed, iterations=iterations, time_limit=time_limit, workers=workers, progress=progress

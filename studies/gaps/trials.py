@@ -20,7 +20,7 @@ from wardroute.studies.gaps.comparison import GivenPlan
 from wardroute.studies.gaps.rows import Scope
 from wardroute.validate.checker.verdict import check
 
-OBJECTIVES: tuple[Objective, ...] = ("mean", "stochastic")
+Objectives = tuple[Objective, ...]
 
 
 class Trial(NamedTuple):
@@ -35,19 +35,20 @@ class Trial(NamedTuple):
     request: str | None = None
 
 
-def static_trial(instance: Instance, name: str, result: Result, objectives: tuple[Objective, ...]) -> Trial:
+def static_trial(instance: Instance, name: str, result: Result, objectives: Objectives) -> Trial:
     task, record = static_task(instance), result.provenance
     plan = task.plan(tails_of(task, result.plan))
-    costs = {objective: evaluate(instance, result.plan, objective).total for objective in objectives}
+    costs = _costs(instance, result.plan, objectives)
     seed, seconds = (record.seed, record.seconds) if record else (None, None)
     return Trial("static", task, plan, costs, name, seed, seconds)
 
 
-def day_trials(instance: Instance, name: str, result: Result) -> Iterator[Trial]:
+def day_trials(instance: Instance, name: str, result: Result, objectives: Objectives) -> Iterator[Trial]:
     """Each decision, then the whole day. What keeps the stops' order is also measured among its like."""
     seed = result.provenance.seed if result.provenance else None
     for task, plan, seconds in _decisions(instance, result):
-        trial = Trial("decision", task, plan, _costs(instance, plan), name, seed, seconds, task.pending[0].id)
+        costs = _costs(instance, plan, objectives)
+        trial = Trial("decision", task, plan, costs, name, seed, seconds, task.pending[0].id)
         yield trial
         if is_legal(in_order := replace(task, keep_order=True), plan):
             yield trial._replace(scope="decision in order", task=in_order)
@@ -61,10 +62,10 @@ def day_trials(instance: Instance, name: str, result: Result) -> Iterator[Trial]
         if len(result.plan.routes) >= len(task.robots) and is_legal(
             task, plan := task.plan(tails, result.plan.rejected)
         ):
-            yield Trial(scope, task, plan, _costs(instance, result.plan), name, seed, total)
+            yield Trial(scope, task, plan, _costs(instance, result.plan, objectives), name, seed, total)
 
 
-def given_trials(instance: Instance, name: str, given: GivenPlan) -> list[Trial]:
+def given_trials(instance: Instance, name: str, given: GivenPlan, objectives: Objectives) -> list[Trial]:
     """A user's plan is checked and priced here, whatever cost it states."""
     if isinstance(given, Plan):
         given = Result(plan=given)
@@ -85,8 +86,8 @@ def given_trials(instance: Instance, name: str, given: GivenPlan) -> list[Trial]
         raise IllegalPlanError(f"{name} is not valid for {instance.name}: {verdict.violations[0].message}")
     result = replace(result, plan=spelt_out(instance, result.plan))
     if verdict.stage == "static":
-        return [static_trial(instance, name, result, OBJECTIVES)]
-    return list(day_trials(instance, name, result))
+        return [static_trial(instance, name, result, objectives)]
+    return list(day_trials(instance, name, result, objectives))
 
 
 def _decisions(instance: Instance, result: Result) -> Iterator[tuple[Task, Plan, float]]:
@@ -111,5 +112,5 @@ def _decisions(instance: Instance, result: Result) -> Iterator[tuple[Task, Plan,
         yield task, day.plan, decision.seconds
 
 
-def _costs(instance: Instance, plan: Plan) -> dict[Objective, float]:
-    return {objective: evaluate(instance, plan, objective).total for objective in OBJECTIVES}
+def _costs(instance: Instance, plan: Plan, objectives: Objectives) -> dict[Objective, float]:
+    return {objective: evaluate(instance, plan, objective).total for objective in objectives}

@@ -5,7 +5,13 @@ from functools import cache, lru_cache
 from itertools import combinations
 
 from wardroute.model.plans.activity import location_of
+from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.stop import stops_of
 from wardroute.model.plans.timing import expected_lateness, floor_of, later
+from wardroute.model.tasks.robot_state import route_with_tail
+
+# In any other timing, each whole route is priced by the evaluator.
+BY_OWN_ARITHMETIC = ("stochastic", "mean", "any holds")
 
 
 def cheapest_cost(task):
@@ -60,6 +66,12 @@ def _each_fleets_cheapest(task):
                 yield task.plan([*tails[: len(paid)], *spare], rejected)
 
 
+def _evaluated(task, robot, robot_id, tail):
+    """With the robot's price and its committed legs, which are the same for all its tails."""
+    route = route_with_tail(robot, stops_of(tail), task.now)
+    return task.cost(Plan([route], (), robot_id and [robot_id])) if route else 0.0
+
+
 def _cheapest_tails(task, robot, robot_id):
     """For each set of requests, the cheapest (cost, tail) among all its orders and all choices of reloads."""
     instance, parameters, kind = task.instance, task.instance.parameters, task.instance.robot_type(robot_id)
@@ -92,6 +104,8 @@ def _cheapest_tails(task, robot, robot_id):
         if at_depot and not still_own and not on_board:
             served = frozenset(name for name, _ in done)
             total = cost + parameters.lateness_cost * expected_lateness(mean, variance, kind.end)
+            if task.objective not in BY_OWN_ARITHMETIC:
+                total = _evaluated(task, robot, robot_id, tail)
             if total < best.get(served, (math.inf,))[0]:
                 best[served] = total, tail
         if at_depot:

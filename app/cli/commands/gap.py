@@ -18,6 +18,10 @@ def command(
         list[str], typer.Argument(metavar="INSTANCE...", help="Files or names. Try demo-small.")
     ],
     options: flags.InstanceOptions,
+    objective: Annotated[
+        str | None,
+        typer.Option(help="stochastic (the default, with rows in the mean objective too) or simulated."),
+    ] = None,
     method: Annotated[
         Names,
         typer.Option(
@@ -69,6 +73,7 @@ def command(
         "plans": plan,
         "exact": exact,
         "seeds": seeds,
+        "objective": objective,
     }
     comparison = Comparison(**{name: value for name, value in given.items() if value is not None})
     instances = [options.load(source, seed) for source in sources]
@@ -90,7 +95,7 @@ def command(
     elif each or details:
         show_details(measured, each)
     else:
-        show_headline(measured)
+        show_headline(measured, comparison.objective)
     for path in out or ():
         write_gaps(path, columns, document)
         print_note(f"Wrote {path}")
