@@ -8,7 +8,6 @@ here too, and since every step of time is monotone, it costs no more.
 import math
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -63,11 +62,6 @@ class Relaxation:
         routes = list(map(_renamed, plan.routes))
         return Plan(routes, [_name(stop) for request in rejected for stop in stops_for(request)])
 
-    @cached_property
-    def sunk_lost(self) -> float:
-        """What the committed legs and earlier rejections cost less here. Every plan pays it."""
-        return sunk_cost(self.task) - sunk_cost(self.relaxed)
-
     def fleet_bounds(self, proof: Outcome) -> dict[int, float]:
         """For each number of robots in the true task, from a proof for the relaxed one."""
         known, objective = proof.fleet_bounds or {}, proof.objective or 0.0
@@ -76,11 +70,15 @@ class Relaxation:
             if known
             else proof.bound
         )
-        paid, sunk = len(self.task.robots), self.sunk_lost
+        return self.true_bounds({size: known.get(size, ruled_out) for size in self.task.fleet_sizes})
+
+    def true_bounds(self, relaxed: dict[int, float]) -> dict[int, float]:
+        """By number of robots. It adds what their real prices and the committed legs cost more."""
+        paid, sunk = len(self.task.robots), sunk_cost(self.task) - sunk_cost(self.relaxed)
         prices, price = least_fleet_prices(self.task), self.relaxed.instance.parameters.robot_cost
         return {
-            size: known.get(size, ruled_out) + sunk + prices[size - paid] - price * (size - paid)
-            for size in self.task.fleet_sizes
+            size: bound + sunk + prices[size - paid] - price * (size - paid)
+            for size, bound in relaxed.items()
         }
 
     def _site(self, rejection_cost: float) -> Instance:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy.special import ndtr
@@ -25,12 +25,12 @@ LEAST_SPREAD = 1e-6
 class Underestimate:
     """A plan of the given task is one of `task` too, and costs at least `correction` more than there."""
 
-    def __init__(self, simulated: Task) -> None:
+    def __init__(self, simulated: Task, timing: Literal["mean", "lower normal"]) -> None:
         instance = simulated.instance
-        if instance.parameters.distribution == "lognormal":
+        if timing != "mean" and instance.parameters.distribution == "lognormal":
             instance = _with_normal_times(instance)
         pending = tuple(instance.request(request.id) for request in simulated.pending)
-        self.task = replace(simulated, instance=instance, pending=pending).with_objective("lower normal")
+        self.task = replace(simulated, instance=instance, pending=pending).with_objective(timing)
         self.correction = _committed_cost(simulated) - _committed_cost(self.task)
 
 

@@ -21,6 +21,8 @@ LEAST_SHARE = 0.25
 BYTES_A_PAIR = 220
 # Of locations in use, in each of the site's matrices: the relaxed and the scaled copies.
 BYTES_A_LEG = 48
+# The simulated objective's bound may have both matrices, an underestimate of them and a second relaxation.
+SIMULATED_BYTES_A_LEG = 2 * (BYTES_A_LEG + 16)
 # Each further worker has a master, and arrays over the pairs of nodes while it cuts or branches.
 WORKER_BYTES, WORKER_BYTES_A_PAIR = 30_000_000, 40
 # Address space for loading libraries and kernels, and for checking and writing a plan.
@@ -52,20 +54,13 @@ def node_count(task: Task) -> int:
 
 
 def _bytes_of(task: Task) -> int:
-    return _site_bytes(task.instance, has_lognormal_times(task)) + BYTES_A_PAIR * node_count(task) ** 2
+    return _site_bytes(task.instance, task.objective == "simulated") + BYTES_A_PAIR * node_count(task) ** 2
 
 
-def has_lognormal_times(task: Task) -> bool:
-    """Its bound is taken on a copy of the site, which has a matrix of variances."""
-    return task.objective == "simulated" and task.instance.parameters.distribution == "lognormal"
-
-
-def _site_bytes(instance: Instance, is_copied: bool) -> int:
+def _site_bytes(instance: Instance, is_simulated: bool) -> int:
     matrices = 1 if instance.travel_variances is None else 2
     own, legs = 8 * len(instance.locations) ** 2, len(locations_in_use(instance)) ** 2
-    if is_copied:
-        return matrices * own + 2 * (8 + BYTES_A_LEG) * legs
-    return matrices * (own + BYTES_A_LEG * legs)
+    return matrices * own + (SIMULATED_BYTES_A_LEG if is_simulated else matrices * BYTES_A_LEG) * legs
 
 
 @contextmanager
