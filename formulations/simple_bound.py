@@ -49,11 +49,7 @@ def _least_for_locations(task: Task, entries: dict[str, float]) -> float:
 
 
 def _least_lateness_costs(task: Task, entries: dict[str, float]) -> dict[int, float]:
-    """For the fleets that are too small for the sheer work of the stops that must be served.
-
-    With k robots, j - k stops are finished before the j-th begins, which takes at least their work divided
-    by k. Lateness is convex, so it is least if the stops begin in the order of their deadlines.
-    """
+    """For the fleets that are too small for the sheer work of the stops that must be served."""
     required = [stop for stop in task.activities if not task.may_reject(stop.request)]
     price = min((stop.lateness_cost for stop in required if stop.latest < math.inf), default=0.0)
     if not price:
@@ -70,13 +66,18 @@ def _least_lateness_costs(task: Task, entries: dict[str, float]) -> dict[int, fl
     deadlines = np.sort([stop.latest - start for stop in required]) + rounding
     costs = {}
     for size in task.fleet_sizes:
-        if not (lateness := _least_lateness(work, deadlines, size)):
+        if not (lateness := least_lateness(work, 0.0, deadlines, size)):
             break
         costs[size] = price * lateness
     return costs
 
 
-def _least_lateness(work: Floats, deadlines: Floats, robots: int) -> float:
-    begins = np.zeros(len(work))
-    begins[robots:] = work[:-robots] / robots
+def least_lateness(work: Floats, start: float, deadlines: Floats, robots: int) -> float:
+    """`work` is the running total of the stops' least times, shortest first. `deadlines` are in order too.
+
+    With k robots, j - k stops are finished before the j-th begins, which takes at least their work divided
+    by k. Lateness is convex, so it is least if the stops begin in the order of their deadlines.
+    """
+    begins = np.full(len(work), start)
+    begins[robots:] += work[:-robots] / robots
     return float(np.maximum(0.0, begins - deadlines).sum())

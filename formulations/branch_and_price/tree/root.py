@@ -11,6 +11,7 @@ from wardroute.formulations.branch_and_price.master.cuts import no_cuts
 from wardroute.formulations.branch_and_price.master.duals import Duals
 from wardroute.formulations.branch_and_price.routes import routes_of
 from wardroute.formulations.branch_and_price.tree.context import Context
+from wardroute.formulations.simple_bound import least_lateness
 from wardroute.model.tasks.network import Integers
 
 
@@ -48,14 +49,9 @@ def _simple_bounds(context: Context) -> Floats:
 
 
 def _least_lateness(graph: PricingGraph, fleets: Integers) -> Floats:
-    """What each number of robots cannot avoid, for the sheer work of the requests that must be served.
-
-    When the j-th of them begins, all but one for each robot of the earlier ones are done. Lateness is
-    convex, so it is least if they begin in the order of their deadlines.
-    """
+    """What each number of robots cannot avoid, for the sheer work of the requests that must be served."""
     required = np.flatnonzero(~graph.nodes["optional"][: graph.first_anchor])[1:]
     legs = np.where(np.eye(len(graph.nodes), dtype=bool), math.inf, graph.duration).min(axis=0)[required]
-    work = np.concatenate([[0.0], np.cumsum(np.sort(legs + graph.nodes["service"][required]))])
-    done = np.maximum(0, np.arange(1, len(required) + 1) - fleets[:, None])
-    begins = graph.start + work[done] / fleets[:, None]
-    return np.maximum(0.0, begins - np.sort(graph.nodes["latest"][required])).sum(axis=1)
+    work = np.cumsum(np.sort(legs + graph.nodes["service"][required]))
+    deadlines = np.sort(graph.nodes["latest"][required])
+    return np.array([least_lateness(work, graph.start, deadlines, robots) for robots in fleets.tolist()])

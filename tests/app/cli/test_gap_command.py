@@ -75,3 +75,17 @@ def test_a_wrong_output_is_refused(cli, tmp_path):
     done = cli("gap", *SMALL, "--out", tmp_path / "gaps.png")
     assert (done.status, done.out) == (2, "")
     assert ".csv" in done.err
+
+
+def test_the_headline_names_its_objective(cli):
+    assert "in the stochastic objective" in cli("gap", *SMALL).out
+    simulated = cli("gap", *SMALL, "--objective", "simulated").out
+    assert "in the simulated objective" in simulated
+    assert "greedy" in simulated
+
+
+def test_only_the_simulated_objective_or_a_distribution_needs_version_three(cli, tmp_path):
+    path = tmp_path / "lognormal.json"
+    wardroute.save(path, wardroute.load("demo-small").with_parameters(distribution="lognormal"))
+    calls = [SMALL, (*SMALL, "--objective", "simulated"), (path, *SMALL[1:])]
+    assert [cli("gap", *arguments, "--json").json["version"] for arguments in calls] == [1, 3, 3]

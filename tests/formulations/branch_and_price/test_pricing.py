@@ -27,7 +27,8 @@ from wardroute.model.tasks.stages import static_task
 from wardroute.runtime.clock import Timer
 
 SIZE = 5
-SEEDS = range(60)
+SEEDS = range(72)
+LOWER_NORMAL_FROM = 60
 ROUNDING = 1e-7
 
 
@@ -70,7 +71,8 @@ def setting(task, timer=None):
 class Problem:
     def __init__(self, seed):
         rng = np.random.default_rng(seed)
-        self.task = awkward_task(SCOPES[seed % 5 * (seed % 2)], seed, SIZE).with_objective(TIMINGS[seed % 3])
+        timing = TIMINGS[seed % 3] if seed < LOWER_NORMAL_FROM else "lower normal"
+        self.task = awkward_task(SCOPES[seed % 5 * (seed % 2)], seed, SIZE).with_objective(timing)
         pricer, branch, _ = setting(self.task)
         self.graph, count = pricer.graph, len(pricer.graph.nodes)
         self.allowed = branch.allowed & (rng.random((count, count)) < 0.9)

@@ -207,3 +207,42 @@ def test_ctrl_c_keeps_the_finished_instances_and_drops_the_run_it_cut_short(smal
 def test_bad_arguments_are_named(small, arguments, message):
     with pytest.raises(InputError, match=message):
         wardroute.gap(**{"instances": small, **arguments})
+
+
+def test_in_the_simulated_objective_each_method_minimises_what_it_can(small):
+    asked = set()
+
+    def perfect(task, budget):
+        asked.add(task.objective)
+        return cheapest_plan(task)
+
+    four = small.with_requests(small.requests[:4])
+    table = wardroute.gap(four, objective="simulated", methods=[perfect, "greedy"], **QUICK)
+    assert set(table.objective) == asked == {"simulated"}
+    greedy = wardroute.evaluate(four, wardroute.solve(four, "greedy").plan, "simulated").total
+    assert row(table, method="greedy").cost == pytest.approx(greedy)
+    best = row(table, method="custom:perfect")
+    assert cheapest_cost(static_task(four, "mean")) < best.bound < best.cost
+    assert (best.gap_is, best.bound_by) == ("upper limit", "exact")
+
+
+def test_a_day_is_measured_in_the_simulated_objective_at_every_scope():
+    instance = awkward_instance(11, 4, dynamic_share=0.5).with_parameters(distribution="lognormal")
+    table = wardroute.gap(instance, objective="simulated", methods=[], policies=["eiadr", "replan"], **QUICK)
+    assert {"decision", "day"} <= set(table.scope)
+    assert set(table.objective) == {"simulated"}
+    least, best = (cheapest_cost(free_hindsight_task(instance, kind)) for kind in ("mean", "simulated"))
+    for policy in ("eiadr", "replan"):
+        assert least * (1 - 1e-5) <= row(table, scope="day", method=policy).bound <= best * (1 + 1e-8)
+
+
+def test_a_compact_model_lends_the_simulated_objective_its_mean_bound(small):
+    table = wardroute.gap(small, objective="simulated", methods="greedy", exact="milp", **QUICK)
+    only = row(table, method="greedy")
+    assert only.bound == pytest.approx(cheapest_cost(static_task(small, "mean")))
+    assert (only.gap_is, only.bound_by) == ("upper limit", "milp (mean)")
+
+
+def test_the_mean_objective_is_not_asked_for_by_itself(small):
+    with pytest.raises(InputError, match="rows in the mean objective too"):
+        wardroute.gap(small, objective="mean")
