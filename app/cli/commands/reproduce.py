@@ -33,6 +33,10 @@ def command(
     verify: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Check a finished study. Exits with 1 on a fault.")
     ] = None,
+    objective: Annotated[
+        str | None,
+        typer.Option(help="Of the compared methods and the gaps: stochastic (default) or simulated."),
+    ] = None,
     as_json: flags.Json = False,
     seeds: Annotated[int | None, flags.budget_flag("Runs of each method on each day.", metavar="N")] = None,
     seed: Annotated[
@@ -50,6 +54,7 @@ def command(
     from wardroute.studies.reproduction.runs.executors import Pool
 
     given: dict[str, Any] = {"seeds": seeds, "seed": seed, "iterations": iterations, "time_limit": time_limit}
+    given["objective"] = objective
     overrides = options.given() | {name: value for name, value in given.items() if value is not None}
     chosen = [each for each in (study, quick and "quick", full and "full") if each]
     workers = Budget(workers=_cores() if workers is None else workers).workers
