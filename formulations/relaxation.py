@@ -38,7 +38,8 @@ class Relaxation:
         if any(request.release <= self._start for request in instance.dynamic_requests):
             self._start = instance.parameters.start  # Or they would turn static.
         self._places = {name: str(place) for place, name in enumerate(locations_in_use(instance), 1)}
-        # Only a dynamic stop may be rejected. A release on a delivery changes nothing only without variance.
+        # Only a dynamic stop may be rejected. But a release on a delivery can raise its stochastic time,
+        # even though the mean has passed it.
         has_optional_parcels = any(request.pickup and task.may_reject(request) for request in task.requests)
         self._timing = (
             "any holds" if task.objective == "stochastic" and has_optional_parcels else task.objective
@@ -69,11 +70,15 @@ class Relaxation:
             if known
             else proof.bound
         )
+        return self.true_bounds({size: known.get(size, ruled_out) for size in self.task.fleet_sizes})
+
+    def true_bounds(self, relaxed: dict[int, float]) -> dict[int, float]:
+        """By number of robots. It adds what their real prices and the committed legs cost more."""
         paid, sunk = len(self.task.robots), sunk_cost(self.task) - sunk_cost(self.relaxed)
         prices, price = least_fleet_prices(self.task), self.relaxed.instance.parameters.robot_cost
         return {
-            size: known.get(size, ruled_out) + sunk + prices[size - paid] - price * (size - paid)
-            for size in self.task.fleet_sizes
+            size: bound + sunk + prices[size - paid] - price * (size - paid)
+            for size, bound in relaxed.items()
         }
 
     def _site(self, rejection_cost: float) -> Instance:

@@ -8,7 +8,9 @@ from pathlib import Path
 
 from wardroute.model.budget import Budget
 from wardroute.model.plans.plan import Plan
+from wardroute.model.problem.features import features_of
 from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Objective
 from wardroute.model.solver import Outcome, conclude, restated
 from wardroute.model.tasks.legality import is_legal
 from wardroute.model.tasks.stages import free_hindsight_task
@@ -22,14 +24,12 @@ from wardroute.planning.bounds.fallbacks import (
     outcome_with,
     unless_out_of_memory,
 )
-from wardroute.planning.methods import EXACT_METHODS, METHODS, POLICIES
+from wardroute.planning.bounds.simulated import prove_simulated, relaxed_simulated_bounds
+from wardroute.planning.bounds.warm_starts import warm_starts
+from wardroute.planning.methods import EXACT_METHODS, POLICIES
 from wardroute.runtime.clock import Timer, loading
 from wardroute.runtime.errors import SolverError
 
-# An exact method's warm start takes at most this share of its time.
-WARM_START_SHARE = 0.15
-# From this size on the plan's own gap matters as much as the bound's, so the search goes on for longer.
-LONGER_FROM_REQUESTS = 50
 # For a bound that is asked for without a time limit.
 CERTIFY_SECONDS = 60.0
 COMPACT_MODELS = ("cpsat", "milp")
@@ -49,16 +49,10 @@ def prove(
     `options` are `solver` and `write_model`. If memory runs out, that plan gets the simple bound.
     """
     timer, plans = Timer(budget.time_limit), list(known)
-    exact, search = EXACT_METHODS[method], METHODS["search"]
+    exact = EXACT_METHODS[method]
     exact.require_takes(task)
-    if searching and not task.keep_order:
-        size = len(task.activities)
-        usual = int((search.default_iterations(size) or 0) * max(1.0, size / LONGER_FROM_REQUESTS))
-        iterations = usual if budget.iterations is None else budget.iterations
-        share = replace(budget.within(timer, WARM_START_SHARE), iterations=iterations)
-        plans.append(
-            search.function(task.with_objective("mean" if task.objective == "mean" else "stochastic"), share)
-        )
+    if searching:
+        plans += warm_starts(task, budget.within(timer))
     start = min(plans, key=task.cost, default=None)
     if start is None:
         return exact.function(task, budget.within(timer), None, **options)
@@ -83,9 +77,11 @@ def with_proofs(task: Task, outcome: Outcome, proofs: Iterable[Outcome]) -> Outc
     return outcome if outcome.bound > 0 else replace(outcome, status="unknown")
 
 
-def certified_day(instance: Instance, day: Plan, cost: float, budget: Budget) -> Outcome:
-    """A bound on the stochastic cost of every day that any policy could make."""
-    task = free_hindsight_task(instance, "any holds")
+def certified_day(
+    instance: Instance, day: Plan, cost: float, budget: Budget, objective: Objective = "stochastic"
+) -> Outcome:
+    """A bound on the cost of every day that any policy could make. A hold never lowers a simulated cost."""
+    task = free_hindsight_task(instance, "any holds" if objective == "stochastic" else objective)
     without_holds = task.plan(tails_of(task, day), day.rejected)
     proofs = _proofs_that_fit(task, _for_a_bound(budget), without_holds, searching=True)
     if bounded := list(filter(has_bound, proofs)):
@@ -108,6 +104,8 @@ def _best_proofs(task: Task, budget: Budget, plan: Plan, *, searching: bool) -> 
     """Branch-and-price's. Where it lacks a feature: its bound on a relaxation, and a compact model's."""
     if EXACT_METHODS["exact"].takes(task):
         return [prove(task, "exact", budget, [plan], searching=searching)]
+    if task.objective == "simulated" and not needs_relaxing(task):
+        return [prove_simulated(task, budget, plan, searching=searching)]
     timer, mean = Timer(budget.time_limit), task.with_objective("mean")
     models = [name for name in COMPACT_MODELS if EXACT_METHODS[name].may_prove(mean)]
     proofs = [prove_relaxed(task, budget.within(timer, 1 / (1 + len(models))), plan)]
@@ -117,10 +115,15 @@ def _best_proofs(task: Task, budget: Budget, plan: Plan, *, searching: bool) -> 
     return proofs
 
 
+def needs_relaxing(task: Task) -> bool:
+    """Whether it has a feature that branch-and-price lacks."""
+    return not features_of(task.instance) <= EXACT_METHODS["exact"].features
+
+
 def prove_relaxed(task: Task, budget: Budget, plan: Plan) -> Outcome:
     """Bounds for `plan` from branch-and-price, on a relaxation without parcels and with identical robots."""
     with loading():
-        from wardroute.formulations.relaxation import Relaxation, fleet_cases
+        from wardroute.formulations.relaxation import fleet_cases
 
     timer, cost, paid = Timer(budget.time_limit), task.cost(plan), len(task.robots)
     quiet = replace(budget, progress=None)  # Its costs are not those of the task.
@@ -128,13 +131,24 @@ def prove_relaxed(task: Task, budget: Budget, plan: Plan) -> Outcome:
     if not has_time_to_start(task, budget.time_limit, len(cases)):
         cases = [(0, task)]
     for turn, (types, case) in enumerate(cases):
-        relaxation = Relaxation(case)
-        known = [relaxation.relaxed_plan(plan)] if is_legal(case, plan) else []
-        proof = prove(relaxation.relaxed, "exact", quiet.within(timer, 1 / (len(cases) - turn)), known)
-        for size, bound in relaxation.fleet_bounds(proof).items():
+        share, known = quiet.within(timer, 1 / (len(cases) - turn)), [plan] if is_legal(case, plan) else []
+        if task.objective == "simulated":
+            bounds = relaxed_simulated_bounds(case, share, known, cost)
+        else:
+            bounds = _relaxed_bounds(case, share, known)
+        for size, bound in bounds.items():
             if size == paid or size >= paid + types:
                 by_size[size] = min(by_size[size], bound)
     return conclude(task, plan, min(by_size.values()), by_size)
+
+
+def _relaxed_bounds(task: Task, budget: Budget, known: list[Plan]) -> dict[int, float]:
+    with loading():
+        from wardroute.formulations.relaxation import Relaxation
+
+    timer, relaxation = Timer(budget.time_limit), Relaxation(task)
+    plans = list(map(relaxation.relaxed_plan, known))
+    return relaxation.fleet_bounds(prove(relaxation.relaxed, "exact", budget.within(timer), plans))
 
 
 def _for_a_bound(budget: Budget) -> Budget:
