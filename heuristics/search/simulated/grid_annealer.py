@@ -15,9 +15,9 @@ from wardroute.runtime.clock import Timer
 QUICK = Resolution(points_a_deviation=2.0, near_points=128, far_points=0, negligible=1e-6, compensates=True)
 # The chance of a ruin of short strings, as lateness outweighs this share of the travel. A tight fleet seldom
 # has as good a way to put a long string back.
-SHORT_STRING_CHANCE, TRAVEL_SHARE = 0.9, 0.3
-# Beside the usual cooling: the share of its first temperature, and a cap on its weight on travel.
-HOT_SHARE, MOST_TRAVEL_WEIGHT = 0.75, 12.0
+SHORT_STRING_CHANCE, TRAVEL_SHARE = 0.75, 0.3
+# A cap on the cooling's weight on travel. Tight fleets did worse with more, and with much less.
+MOST_TRAVEL_WEIGHT = 10.0
 
 
 class GridAnnealer(Annealer):
@@ -40,7 +40,7 @@ class GridAnnealer(Annealer):
 
     def _cooling(self, state: State, heat: float) -> Cooling:
         hot, cold, weight = super()._cooling(state, heat)
-        return Cooling(max(HOT_SHARE * hot, cold), cold, min(weight, MOST_TRAVEL_WEIGHT))
+        return Cooling(hot, cold, min(weight, MOST_TRAVEL_WEIGHT))
 
     def _anneal(
         self, network: Network, state: State, steps: int, temperature: float, cooling: float, surcharge: float
