@@ -18,7 +18,7 @@ from wardroute.heuristics.search.moves.pair_estimates import estimate_route, way
 from wardroute.heuristics.search.moves.prices import price
 from wardroute.heuristics.search.moves.screening import list_positions, screen
 from wardroute.heuristics.search.problem import problem_of
-from wardroute.heuristics.search.solution import normal
+from wardroute.heuristics.search.waits import normal
 from wardroute.heuristics.search.solution.links import links_of
 from wardroute.heuristics.search.solution.routes import (
     DIRECT,
