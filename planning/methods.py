@@ -23,6 +23,7 @@ _SEARCH_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "laten
 _MILP_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost", "skills"})
 _CPSAT_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost", "skills"})
 _BRANCH_AND_PRICE_FEATURES = frozenset({"loading_time", "end", "lateness_cost"})
+NO_RULES = "cannot keep rules of your own"
 _EVERY_OBJECTIVE = ("stochastic", "mean", "simulated")
 
 
@@ -51,6 +52,8 @@ class Method:
     """One that it imports, and that is not installed on every Python."""
     uses_pulp: bool = False
     """Whether it takes `solver` and `write_model`."""
+    keeps_rules: bool = False
+    """Whether it honours a task's `rules`."""
     takes_start: bool = False
     """Whether a heuristic takes a plan to begin with, as a third argument."""
     forecasts: bool = False
@@ -117,6 +120,8 @@ class Method:
             return lack
         if ("stochastic" if task.objective == "any holds" else task.objective) not in self.objectives:
             return self._objectives_in_words
+        if task.rules and not self.keeps_rules:
+            return NO_RULES
         if not task.is_stage_one and 2 not in self.stages:
             return "solves stage 1 only, with no dynamic request and no robot under way"
         if self.most_requests is not None and len(task.requests) > self.most_requests:
@@ -336,6 +341,7 @@ def record_of(choice: str | Callable[..., Any], known: Mapping[str, Method], kin
         objectives=_EVERY_OBJECTIVE,
         stages=(1, 2),
         features=features,
+        keeps_rules="rules" in features,
         replans=replans,
         given=choice,
     )

@@ -1,6 +1,6 @@
 """`solve`: stage 1, or the whole day in hindsight, by any method."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from wardroute.model.result import Result
 from wardroute.model.solver import Outcome, Solver, conclude
 from wardroute.model.tasks.stages import free_hindsight_task, static_task
 from wardroute.model.tasks.task import Task, tails_of
+from wardroute.model.tasks.user_rules import Rule, checked_rules, rule_name
 from wardroute.planning.bounds.bound_limits import obstacle
 from wardroute.planning.bounds.fallbacks import bounds_instead, outcome_with, with_claims
 from wardroute.planning.bounds.proofs import CERTIFY_SECONDS, certified_plan, prove, with_proofs
@@ -41,6 +42,7 @@ def solve(
     method: str | Solver = "search",
     *,
     objective: Objective | None = None,
+    rules: Iterable[Rule] = (),
     seed: int = 0,
     iterations: int | None = None,
     time_limit: float | None = None,
@@ -58,6 +60,7 @@ def solve(
         instance: An Instance, a path or a name.
         method: A method's name, or a `Solver` of your own.
         objective: "stochastic", "mean" or "simulated". By default the first that the method knows.
+        rules: Your own `Rule`s, which every route must keep.
         seed: Seeds every random choice.
         iterations: Of a heuristic, or of an exact method's warm start.
         time_limit: In seconds.
@@ -79,6 +82,7 @@ def solve(
     _ = instance.travel  # Worked out before the task copies the instance, so that the two share it.
     task = (free_hindsight_task if hindsight else static_task)(instance, kind)
     refuse_exact_method(chosen, kind)
+    task = replace(task, rules=checked_rules(rules))
     chosen.require_takes(task)
     start = None if start_from is None else _starting_plan(task, chosen, start_from)
     pulp_options = {
@@ -88,6 +92,7 @@ def solve(
         raise InputError(f"{next(iter(pulp_options))} is for the methods {in_words(PULP_METHODS, 'and')}")
     recorded = {"objective": objective, "solver": solver, "certify": certify, "hindsight": hindsight}
     recorded["start_from"] = start is not None
+    recorded["rules"] = list(map(rule_name, task.rules))
     record = provenance_of(instance, chosen.name, budget, options={k: v for k, v in recorded.items() if v})
     checking = SIMULATED_CHECKING_SECONDS_PER_REQUEST if kind == "simulated" else CHECKING_SECONDS_PER_REQUEST
     timer.limit -= min(timer.limit / 2, checking * len(task.activities))

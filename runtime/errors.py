@@ -17,6 +17,10 @@ class ConflictError(InputError):
     """An event is well formed, but cannot happen in the day as it stands."""
 
 
+class RuleError(InputError):
+    """A user's rule raised an exception, which is its `__cause__`, or returned no number."""
+
+
 class DayFullError(InputError):
     """A live day has as many requests or events as it may have."""
 

@@ -5,12 +5,13 @@ from collections import Counter
 from itertools import zip_longest
 
 from wardroute.model.plans.activity import activity_at
-from wardroute.model.plans.evaluate import loads_after
+from wardroute.model.plans.evaluate import loads_after, schedule
 from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.stop import Route
 from wardroute.model.problem.skills import meets, needs_in_words
 from wardroute.model.tasks.robot_state import RobotState, route_with_tail, tail_of
 from wardroute.model.tasks.situation import Situation, carrier_of
+from wardroute.model.tasks.user_rules import Breach, breaches
 from wardroute.runtime.errors import IllegalPlanError
 
 
@@ -43,6 +44,24 @@ def require_legal(task: Situation, plan: Plan) -> None:
     for name in newly_rejected:
         if not task.may_reject(task.instance.request(name)):
             raise IllegalPlanError(f"the plan rejects request {name!r}, which must be served")
+    _require_users_rules(task, plan)
+
+
+def route_breaches(task: Situation, route: Route, robot_id: str | None) -> list[Breach]:
+    """Of the user's rules, by one whole route."""
+    if not task.rules:
+        return []
+    return breaches(
+        task.rules, schedule(task.instance, route, task.objective, robot_id), task.instance, robot_id
+    )
+
+
+def _require_users_rules(task: Situation, plan: Plan) -> None:
+    """A route that stays as it is may break them, as a late report can make it do."""
+    for index, (robot, (robot_id, route)) in enumerate(zip_longest(task.robots, robots_and_routes(plan))):
+        if task.rules and (robot is None or route != robot.route):
+            for name, amount in route_breaches(task, route, robot_id):
+                raise IllegalPlanError(f"robot {index} breaks the rule {name} by {amount:g}")
 
 
 def _delivered(stops: Route) -> list[str | None]:

@@ -13,6 +13,7 @@ from wardroute.model.tasks.carrier import LOAD_TOLERANCE, Carrier, Ceilings
 from wardroute.model.tasks.changes import moved_requests
 from wardroute.model.tasks.outlook import Outlook
 from wardroute.model.tasks.robot_state import RobotState, hold_before
+from wardroute.model.tasks.user_rules import Rule, checked_rules
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,9 +37,12 @@ class Situation:
     outlook: Outlook = field(default_factory=Outlook)
     change_cost: float | None = None
     """For each open request that goes to another robot. Infinity forbids it; None leaves it to the policy."""
+    rules: tuple[Rule, ...] = ()
+    """The user's own. Each route that the plan changes must keep them, timed in `objective`."""
 
     def __post_init__(self) -> None:
         checked_timing(self.objective)
+        store(self, rules=checked_rules(self.rules))
         if named := len(self.instance.robots):
             store(self, max_robots=named if self.max_robots is None else min(self.max_robots, named))
 

@@ -18,7 +18,6 @@ from wardroute.heuristics.search.moves.pair_estimates import estimate_route, way
 from wardroute.heuristics.search.moves.prices import price
 from wardroute.heuristics.search.moves.screening import list_positions, screen
 from wardroute.heuristics.search.problem import problem_of
-from wardroute.heuristics.search.waits import normal
 from wardroute.heuristics.search.solution.links import links_of
 from wardroute.heuristics.search.solution.routes import (
     DIRECT,
@@ -31,6 +30,7 @@ from wardroute.heuristics.search.solution.routes import (
 )
 from wardroute.heuristics.search.solution.state import END, UNPLACED, empty_state
 from wardroute.heuristics.search.solution.timing import retime
+from wardroute.heuristics.search.waits import normal
 from wardroute.model.tasks.network import ANY_ROBOT
 from wardroute.model.tasks.stages import static_task
 
