@@ -50,6 +50,7 @@ nav:
       - simulated.md
       - simulate.md
       - extending.md
+      - rules.md
   - Research:
       - gaps.md
       - exact.md

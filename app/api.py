@@ -16,6 +16,7 @@ from wardroute.model.result import Decision, Event, Provenance, Result
 from wardroute.model.solver import Policy, Solver
 from wardroute.model.tasks.robot_state import RobotState
 from wardroute.model.tasks.task import Task
+from wardroute.model.tasks.user_rules import Rule
 from wardroute.planning.live.answer import Answer
 from wardroute.planning.live.dispatcher import Dispatcher
 from wardroute.planning.provenance import version
@@ -67,6 +68,7 @@ __all__ = [
     "Result",
     "Robot",
     "RobotState",
+    "Rule",
     "Simulation",
     "Solver",
     "SolverError",

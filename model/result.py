@@ -126,6 +126,12 @@ class Result:
         """Whether it plans a whole day with every request known at the start."""
         return self.provenance is not None and bool(self.provenance.options.get("hindsight"))
 
+    @property
+    def rules(self) -> tuple[str, ...]:
+        """The names of the user's own rules that it was planned under."""
+        names = self.provenance.options.get("rules") if self.provenance else None
+        return tuple(map(str, names)) if isinstance(names, list | tuple) else ()
+
     def _repr_html_(self) -> str:
         made, cost = self.provenance, self.cost
         caption = "A result"

@@ -164,6 +164,7 @@ METHODS = _by_name(
         stages=(1, 2),
         objectives=_EVERY_OBJECTIVE,
         features=_SEARCH_FEATURES,
+        keeps_rules=True,
         takes_start=True,
         iterations="heuristics.search.solver:default_iterations",
         rough_seconds=lambda requests, iterations: 1.3e-5 * iterations,

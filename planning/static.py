@@ -107,7 +107,7 @@ def solve(
             result = with_claims(result, outcome)
         if result.status or kind != "stochastic":
             result = replace(result, objective_kind=kind, objective=outcome.objective)
-        require_valid(instance, result)
+        require_valid(instance, result, task.rules)
         result = replace(result, warnings=warnings_with(instance, result.plan))
         return replace(result, provenance=finished(record, timer))
 
@@ -138,7 +138,9 @@ def _starting_plan(task: Task, method: Method, given: Plan | Result) -> Plan:
 def _bounded_answer(
     task: Task, method: Method, budget: Budget, start: Plan | None, pulp_options: dict[str, Any]
 ) -> Outcome:
+    """A bound for the task without its rules holds with them."""
     timer, is_branch_and_price = Timer(budget.time_limit), method.name == "exact"
+    ruleless = replace(task, rules=()) if task.rules else task
     seconds = budget.within(timer, 1 - SHARE_BEFORE_CERTIFYING).time_limit
     if reason := obstacle(task, seconds if is_branch_and_price else seconds or CERTIFY_SECONDS):
         # The simple bound needs no plan, so it goes first and the method gets all the time that is left.
@@ -153,7 +155,8 @@ def _bounded_answer(
     outcome = _answer(task, method, budget.within(timer, SHARE_BEFORE_CERTIFYING), start, pulp_options)
     if outcome.status == "optimal":
         return outcome
-    return certified_plan(task, outcome, budget.within(timer), searching=method.name != "search")
+    searching = method.name != "search" or bool(task.rules)
+    return certified_plan(ruleless, outcome, budget.within(timer), searching=searching)
 
 
 def _answer(

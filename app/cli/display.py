@@ -33,6 +33,8 @@ def show_result(instance: Instance, result: Result) -> None:
         policy = f", policy {record.policy}" if record.policy else ""
         loading = f" and {record.loading_seconds:.1f} s of loading" * (record.loading_seconds >= 0.05)
         console.print(f"Method {record.method}{policy}, seed {record.seed}, {record.seconds:.1f} s{loading}")
+    if result.rules:
+        console.print(f"Under your rules: {printable(', '.join(result.rules))}")
     console.print()
     formula = evaluate(instance, result.plan)
     if objective == "simulated":

@@ -101,7 +101,7 @@ class Annealer:
             timer = Timer(max(seconds, 1e-9))
             begin(self.network, state, links, fleet, charged)
             if state.tally["best_total"][0] < math.inf:
-                self._after_beginning(state)
+                self._after_beginning(state, links)
                 self._cool(state, iterations, timer, share, heat)
             return _found(state)
 
@@ -177,7 +177,7 @@ class Annealer:
                 self.done += steps
                 self._report(state, self.spent - share * (1 - progress))
 
-    def _after_beginning(self, state: State) -> None:
+    def _after_beginning(self, state: State, links: Records) -> None:
         """For an annealer with prices of its own."""
 
     def _cooling(self, state: State, heat: float) -> Cooling:

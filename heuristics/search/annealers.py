@@ -1,4 +1,6 @@
-"""The annealer for a task's objective."""
+"""The annealer for a task's objective and rules. Each one's kernels are imported when it is needed."""
+
+from functools import partial
 
 from wardroute.heuristics.search.annealer import Annealer
 from wardroute.heuristics.search.problem import Problem
@@ -15,10 +17,26 @@ def annealer_for(
     iterations: int | None,
     *,
     pooling: bool = False,
+    is_fine: bool = False,
 ) -> Annealer:
-    if task.objective != "simulated":
+    """If `is_fine`, the simulated objective is priced on the evaluator's own grid."""
+    errors = None
+    if task.objective == "simulated":
+        with loading():
+            from wardroute.heuristics.search.simulated.grid_annealer import QUICK, GridAnnealer
+            from wardroute.heuristics.search.simulated.grid_annealing import route_error
+            from wardroute.heuristics.search.simulated.grid_prices import grid_prices
+            from wardroute.model.plans.simulated.delays import FINE
+
+        resolution = FINE if is_fine else QUICK
+        if not task.rules:
+            return GridAnnealer(
+                task, problem, budget, timer, iterations, pooling=pooling, resolution=resolution
+            )
+        errors = partial(route_error, grid_prices(task, problem, resolution))
+    if not task.rules:
         return Annealer(problem, budget, timer, iterations, pooling=pooling)
     with loading():
-        from wardroute.heuristics.search.simulated.grid_annealer import GridAnnealer
+        from wardroute.heuristics.search.rules.rule_annealer import RuleAnnealer
 
-    return GridAnnealer(task, problem, budget, timer, iterations, pooling=pooling)
+    return RuleAnnealer(task, problem, budget, timer, iterations, errors)

@@ -4,14 +4,16 @@ from wardroute.heuristics.search.annealer import Annealer, Found
 from wardroute.heuristics.search.annealers import annealer_for
 from wardroute.heuristics.search.fleet_race import RACE_SHARE, RUN_SHARE, FleetRace
 from wardroute.heuristics.search.hard_windows import fewer_robots_always_pay, has_hard_windows, smallest_fleet
+from wardroute.heuristics.search.long_runs import best_of_long_runs
 from wardroute.heuristics.search.problem import Problem, problem_of
 from wardroute.heuristics.search.solution.links import links_of, plan_of
 from wardroute.heuristics.search.solution.route_pool import MOST_NODES
 from wardroute.model.budget import Budget
 from wardroute.model.plans.plan import Plan
+from wardroute.model.tasks.legality import first_breach
 from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer, loading
-from wardroute.runtime.errors import InputError
+from wardroute.runtime.errors import InputError, SolverError
 
 # Of the budget, for a first plan in which each robot is charged for; and its most iterations for each stop.
 FIRST_SHARE, FIRST_ITERATIONS = 0.05, 25
@@ -28,6 +30,8 @@ FEWEST_TO_RECOMBINE, LONGEST_TO_RECOMBINE = 12, 27
 TRIAL_SHARE, PATIENCE, LAST_SHARE = 0.08, 0.25, 0.02
 # If recombining is at most this much dearer in the trial, it gets this share of what a long run might have.
 CLOSE_SECOND, SECOND_SHARE = 0.005, 0.3
+# The default budget is divided by this under a user's rules.
+SLOWER_WITH_RULES = 5
 
 
 def default_iterations(requests: int) -> int:
@@ -42,31 +46,38 @@ def search(task: Task, budget: Budget, start: Plan | None = None) -> Plan:
     if not task.requests:
         return task.plan(robot.tail for robot in task.robots)
     problem, stops = problem_of(task), len(task.activities)
-    network, iterations = problem.network, budget.iterations_or(default_iterations(stops))
-    annealer = annealer_for(task, problem, budget, timer, iterations, pooling=_can_recombine(problem))
+    iterations = budget.iterations_or(default_iterations(stops) // (SLOWER_WITH_RULES if task.rules else 1))
+    pooling = _can_recombine(problem) and not task.rules
+    annealer = annealer_for(task, problem, budget, timer, iterations, pooling=pooling)
 
     links, most = links_of(task, problem, start), FIRST_ITERATIONS * stops
     annealer.charge(0)  # Of a short limit, setting up would take all of the first plan's share.
-    leader = annealer.run(links, network.max_robots, FIRST_SHARE, most=most, charged=True)
-    are_windows_hard = has_hard_windows(network)
+    first = annealer.run(links, problem.network.max_robots, FIRST_SHARE, most=most, charged=True)
+    plan = plan_of(task, _improved(task, annealer, first).links)
+    if task.rules and (broken := first_breach(task, plan)):
+        raise SolverError(
+            f"no plan that keeps the rules was found: in the best, {broken}. There may be none. A longer "
+            "search may find one, and the method 'milp-routes' can tell for a small instance"
+        )
+    return plan
+
+
+def _improved(task: Task, annealer: Annealer, leader: Found) -> Found:
+    problem, network = annealer.problem, annealer.network
+    are_windows_hard = has_hard_windows(network) and not task.rules
     if are_windows_hard and not leader.is_punctual:
         leader = _better(leader, annealer.fit(links_of(task, problem), network.max_robots, RACE_SHARE / 2))
     if are_windows_hard and leader.is_punctual and fewer_robots_always_pay(problem, leader):
         leader = smallest_fleet(annealer, leader, 1 - POLISH_SHARE)
-        leader = _better(leader, _polish(annealer, leader, leader.robots, 1.0))
+        return _better(leader, _polish(annealer, leader, leader.robots, 1.0))
+    race = FleetRace(annealer, leader)
+    if not task.rules and _is_worth_a_trial(annealer, race):
+        _anneal_or_recombine(annealer, race)
+    elif task.objective == "simulated":
+        return best_of_long_runs(task, annealer, race)
     else:
-        race = FleetRace(annealer, leader)
-        if _is_worth_a_trial(annealer, race):
-            _anneal_or_recombine(annealer, race)
-        elif task.objective == "simulated":
-            # Imported here, so that no other objective waits for the grid's code.
-            from wardroute.heuristics.search.simulated.long_runs import best_of_long_runs
-
-            return plan_of(task, best_of_long_runs(task, annealer, race).links)
-        else:
-            _anneal_at_length(annealer, race, 1.0, _long_runs(annealer))
-        leader = race.leader
-    return plan_of(task, leader.links)
+        _anneal_at_length(annealer, race, 1.0, _long_runs(annealer))
+    return race.leader
 
 
 def _can_recombine(problem: Problem) -> bool:

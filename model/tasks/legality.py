@@ -44,7 +44,8 @@ def require_legal(task: Situation, plan: Plan) -> None:
     for name in newly_rejected:
         if not task.may_reject(task.instance.request(name)):
             raise IllegalPlanError(f"the plan rejects request {name!r}, which must be served")
-    _require_users_rules(task, plan)
+    if task.rules and (broken := first_breach(task, plan)):
+        raise IllegalPlanError(broken)
 
 
 def route_breaches(task: Situation, route: Route, robot_id: str | None) -> list[Breach]:
@@ -56,12 +57,13 @@ def route_breaches(task: Situation, route: Route, robot_id: str | None) -> list[
     )
 
 
-def _require_users_rules(task: Situation, plan: Plan) -> None:
-    """A route that stays as it is may break them, as a late report can make it do."""
+def first_breach(task: Situation, plan: Plan) -> str | None:
+    """In words. A route that stays as it is may break a rule, as a late report can make it do."""
     for index, (robot, (robot_id, route)) in enumerate(zip_longest(task.robots, robots_and_routes(plan))):
-        if task.rules and (robot is None or route != robot.route):
+        if robot is None or route != robot.route:
             for name, amount in route_breaches(task, route, robot_id):
-                raise IllegalPlanError(f"robot {index} breaks the rule {name} by {amount:g}")
+                return f"robot {index} breaks the rule {name} by {amount:g}"
+    return None
 
 
 def _delivered(stops: Route) -> list[str | None]:

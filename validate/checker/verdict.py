@@ -1,7 +1,7 @@
 """`check`: every rule that a plan or a result breaks, and its price."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, partial
@@ -14,6 +14,7 @@ from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import Objective, checked_objective
 from wardroute.model.result import LIVE_METHOD, Result, has_events
 from wardroute.model.solver import cost_tolerance
+from wardroute.model.tasks.user_rules import Rule, checked_rules
 from wardroute.runtime.errors import IllegalPlanError, InputError
 from wardroute.runtime.notebook import html_table
 from wardroute.validate.checker.parcels import goods_not_ready
@@ -21,6 +22,7 @@ from wardroute.validate.checker.pricing import price, rounding_error
 from wardroute.validate.checker.replay import replay
 from wardroute.validate.checker.rules import named_robots, plan_rules, unknown_names, unknown_requests
 from wardroute.validate.checker.simulated import SimulatedPrice
+from wardroute.validate.checker.user_rules import broken_rules, rules_not_given
 from wardroute.validate.checker.violation import Violation
 
 # It allows for a figure that was written with two decimals.
@@ -39,6 +41,8 @@ class Verdict:
     mean_cost: Cost | None
     simulated_cost: Cost | None = None
     """Only where `check` was asked for it, or the result is in that objective."""
+    unchecked_rules: tuple[str, ...] = ()
+    """The user's own rules that the result was planned under, and that `check` was not given."""
 
     @property
     def valid(self) -> bool:
@@ -48,16 +52,24 @@ class Verdict:
         stage = "a whole day" if self.stage == "day" else "a static plan"
         simulated = ("simulated cost", self.simulated_cost and self.simulated_cost.total)
         rows = [("total cost", self.cost and self.cost.total), simulated, *self.violations]
+        rows.append(("rules not checked", ", ".join(self.unchecked_rules) or None))
         return html_table(f"{'Valid' if self.valid else 'Not valid'} as {stage}", rows)
 
 
-def check(instance: Instance, plan: Plan | Result, *, objective: Objective = "stochastic") -> Verdict:
+def check(
+    instance: Instance,
+    plan: Plan | Result,
+    *,
+    objective: Objective = "stochastic",
+    rules: Iterable[Rule] = (),
+) -> Verdict:
     """Verify and price a plan.
 
     Args:
         instance: What the plan answers.
         plan: A Plan, or a Result, whose stated figures are tested and whose decisions are replayed too.
         objective: With "simulated", the verdict has that cost beside the stochastic and the mean one.
+        rules: Your own `Rule`s. They see the times of the result's objective, or else of `objective`.
     """
     if not isinstance(plan, Plan | Result):
         raise InputError(
@@ -65,6 +77,7 @@ def check(instance: Instance, plan: Plan | Result, *, objective: Objective = "st
         )
     result = plan if isinstance(plan, Result) else Result(plan=plan)
     is_simulated = "simulated" in (checked_objective(objective), result.objective_kind)
+    rules = checked_rules(rules)
     given, result = result.plan, replace(result, plan=spelt_out(instance, result.plan))
     final, start = result.plan, instance.parameters.start
     dynamic = {request.id for request in instance.requests if request.release > start}
@@ -81,11 +94,13 @@ def check(instance: Instance, plan: Plan | Result, *, objective: Objective = "st
     cost = mean_cost = simulated = None
     if _has_a_price(instance, final):
         violations += goods_not_ready(instance, given, final)
+        violations += broken_rules(instance, final, rules, result.objective_kind or objective)
         cost, mean_cost = price(instance, final), price(instance, final, uncertain=False)
         simulated = SimulatedPrice(instance, final) if is_simulated else None
         violations += _stated_figures(instance, result, cost, mean_cost, simulated)
     simulated_cost = simulated.cost if simulated else None
-    return Verdict(tuple(violations), "static" if static else "day", cost, mean_cost, simulated_cost)
+    stage: Literal["static", "day"] = "static" if static else "day"
+    return Verdict(tuple(violations), stage, cost, mean_cost, simulated_cost, rules_not_given(result, rules))
 
 
 def _has_a_price(instance: Instance, plan: Plan) -> bool:
@@ -93,8 +108,8 @@ def _has_a_price(instance: Instance, plan: Plan) -> bool:
     return not unknown_names(instance, Plan(plan.routes)) and not any(strangers)
 
 
-def require_valid(instance: Instance, result: Result) -> None:
-    violations = check(instance, result).violations
+def require_valid(instance: Instance, result: Result, rules: Iterable[Rule] = ()) -> None:
+    violations = check(instance, result, rules=rules).violations
     if violations:
         raise IllegalPlanError(f"the result fails its check: {violations[0].message}")
 

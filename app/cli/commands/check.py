@@ -7,6 +7,7 @@ import typer
 
 from wardroute.cli import options as flags
 from wardroute.cli.console import output, print_json, print_note
+from wardroute.cli.rule_files import RuleFlag, load_rules
 from wardroute.results.escaping import printable
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ def command(
     objective: Annotated[
         str, typer.Option(help="With simulated, price and show any plan in that objective.")
     ] = "stochastic",
+    rule: RuleFlag = None,
     out: flags.Out = None,
     as_json: flags.Json = False,
     seed: Annotated[
@@ -50,7 +52,7 @@ def command(
         result = replace(result, cost=None, stated_total=None, prior_cost=None)
         result = replace(result, status=None, objective=None, bound=None, fleet_bounds=None)
     result = renumbered(result, instance, plan)
-    verdict = check(instance, result, objective=wanted)
+    verdict = check(instance, result, objective=wanted, rules=load_rules(rule))
     result = replace(result, plan=spelt_out(instance, result.plan))
     if verdict.valid:
         result = replace(
@@ -64,6 +66,11 @@ def command(
         _show(instance, result, verdict)
     if verdict.cost and (remark := cost_remark(plan, instance, result.plan)):
         print_note(remark)
+    if verdict.unchecked_rules:
+        names = ", ".join(verdict.unchecked_rules)
+        print_note(
+            f"It was planned under rules that were not checked: {names}. Give each as --rule FILE.py:NAME."
+        )
     if not verdict.valid:
         raise typer.Exit(1)
     write_outputs(instance, result, out)
@@ -99,6 +106,7 @@ def _document(instance: "Instance", result: "Result", verdict: "Verdict") -> dic
         "decisions_replayed": len(result.decisions or ()),
         **({"events_replayed": len(result.events)} if result.events else {}),
         **({"categories": [each._asdict() for each in categories]} if categories else {}),
+        **({"unchecked_rules": verdict.unchecked_rules} if verdict.unchecked_rules else {}),
         **({"warnings": result.warnings} if result.warnings else {}),
     }
 

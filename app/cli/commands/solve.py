@@ -7,6 +7,7 @@ import typer
 
 from wardroute.cli import options as flags
 from wardroute.cli.console import progress_bar
+from wardroute.cli.rule_files import RuleFlag, load_rules
 from wardroute.planning.methods import METHODS, PULP_METHODS, in_words
 
 MEAN_ONLY = in_words((name for name, method in METHODS.items() if method.objectives == ("mean",)), "and")
@@ -24,6 +25,7 @@ def command(
             f"or mean (no variance: all that {MEAN_ONLY} know)."
         ),
     ] = None,
+    rule: RuleFlag = None,
     certify: Annotated[bool, typer.Option("--certify", help="Add a proven bound to the plan.")] = False,
     hindsight: Annotated[
         bool,
@@ -66,6 +68,7 @@ def command(
             instance,
             method,
             objective=wanted,
+            rules=load_rules(rule),
             seed=seed,
             iterations=iterations,
             time_limit=time_limit,

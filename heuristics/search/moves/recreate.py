@@ -26,7 +26,7 @@ def annealed_cost(state: State) -> float:
 
 
 @inline_kernel
-def _order_pool(network: Network, state: State) -> None:
+def order_pool(network: Network, state: State) -> None:
     """At random, or by one of: demand, distance from the depot, width, opening and end of the window."""
     pool, keys, order = state.pool, state.keys[0], below(state, 10)
     for index in range(state.tally[0].pooled):
@@ -52,7 +52,7 @@ def _order_pool(network: Network, state: State) -> None:
 def recreate(network: Network, state: State, limit: float) -> bool:
     """Returns False as soon as the cost reaches `limit`, since further requests will only add to it."""
     tally = state.tally[0]
-    _order_pool(network, state)
+    order_pool(network, state)
     scan_chance = max(FULL_SCAN_STOPS / len(network.nodes), LEAST_FULL_SCAN_CHANCE)
     everywhere = len(network.nodes) <= SMALL or limit == math.inf or uniform(state) < scan_chance
     # Requests that pay only when served together need one of them to be let in first.

@@ -26,7 +26,7 @@ LONG_STRING_CHANCE, LONGEST_LONG_STRING, MEAN_REMOVED_BY_LONG_STRINGS = 0.25, 22
 LONGEST_PARCEL_STRING, MEAN_PARCEL_STOPS_REMOVED = 6.0, 10.0
 LONGEST_SHORT_STRING, MEAN_REMOVED_BY_SHORT_STRINGS = 4.0, 7.0
 SPLIT_CHANCE = 0.5
-MERGE_TRIPS_CHANCE = 0.5
+MERGE_TRIPS_CHANCE, RARE_MERGE_CHANCE = 0.5, 0.03
 EXCHANGE_CHANCE, PARCEL_EXCHANGE_CHANCE = 0.5, 0.3
 EXCHANGE_WITH_SPARE_CHANCE = 0.1
 EXCHANGE_ROBOTS_CHANCE = 0.1
@@ -99,7 +99,7 @@ def _remove_string(network: Network, state: State, node: int, strings: Strings) 
             slot = int(stops[slot].next)
         remove_next(network, state, slot)
     first = _remove_partners(state.parcels, network, state, head, before)
-    merge = uniform(state) < MERGE_TRIPS_CHANCE
+    merge = uniform(state) < (RARE_MERGE_CHANCE if state.tally[0].keeps_reloads else MERGE_TRIPS_CHANCE)
     end_change(network, state, _drop_needless_reloads(network, stops, head, first) if merge else first)
     return first if stops[before].head == UNPLACED else before
 

@@ -8,7 +8,7 @@ from wardroute.heuristics.search.simulated.grid_prices import grid_prices
 from wardroute.heuristics.search.solution.state import State
 from wardroute.model.budget import Budget
 from wardroute.model.plans.simulated.delays import Resolution
-from wardroute.model.tasks.network import Network
+from wardroute.model.tasks.network import Network, Records
 from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer
 
@@ -35,7 +35,7 @@ class GridAnnealer(Annealer):
         super().__init__(problem, budget, timer, iterations, pooling=pooling)
         self._prices = {id(state): grid_prices(task, problem, resolution) for state in self._states}
 
-    def _after_beginning(self, state: State) -> None:
+    def _after_beginning(self, state: State, links: Records) -> None:
         correct_estimates(self.network, state, self._prices[id(state)])
 
     def _cooling(self, state: State, heat: float) -> Cooling:

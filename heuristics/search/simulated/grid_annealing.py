@@ -23,7 +23,7 @@ MARGIN = 0.1
 def correct_estimates(network: Network, state: State, prices: GridPrices) -> None:
     stops, tally = state.stops, state.tally[0]
     for head in range(len(network.nodes), len(stops)):
-        prices.errors[ACCEPTED, head] = route_penalty(network, stops, prices, head) - stops[head].tail_penalty
+        prices.errors[ACCEPTED, head] = route_error(prices, network, state, head)
         tally.cost += prices.errors[ACCEPTED, head]
     tally.best_total = math.inf
     keep_if_best(network, state)
@@ -52,8 +52,7 @@ def anneal_on_grid(
         is_accepted = recreate(network, state, limit + margin)
         if is_accepted:
             for head in state.touched[: tally.touched]:
-                penalty = route_penalty(network, stops, prices, signed(head))
-                errors[PROPOSED, head] = penalty - stops[head].tail_penalty
+                errors[PROPOSED, head] = route_error(prices, network, state, signed(head))
                 tally.cost += errors[PROPOSED, head] - errors[ACCEPTED, head]
             is_accepted = annealed_cost(state) < limit
         if is_accepted:
@@ -66,3 +65,8 @@ def anneal_on_grid(
             copy_changes(state, state.accepted, stops)
             tally.cost, tally.robots = cost, robots
         temperature *= cooling
+
+
+@kernel
+def route_error(prices: GridPrices, network: Network, state: State, head: int) -> float:
+    return route_penalty(network, state.stops, prices, head) - state.stops[head].tail_penalty

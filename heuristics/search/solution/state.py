@@ -90,6 +90,7 @@ TALLY = np.dtype(
         ("fleet", np.int64),  # how many may be used
         ("charged", np.bool_),  # whether the annealing pays for robots
         ("short_string_chance", np.float64),  # of a ruin that takes only short strings
+        ("keeps_reloads", np.bool_),  # whether a ruin seldom drops those that the load does not need
         ("span", np.int64),  # robots from here on have never been used
         ("touched", np.int64),
         ("pooled", np.int64),

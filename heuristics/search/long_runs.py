@@ -1,12 +1,11 @@
-"""How the budget is shared. A fleet with time to spare is soon near its best, and a tight one is not."""
+"""The simulated objective's budget. A fleet with time to spare is soon near its best; a tight one is not."""
 
 from collections import Counter
 from dataclasses import replace
 
 from wardroute.heuristics.search.annealer import Annealer, Found
+from wardroute.heuristics.search.annealers import annealer_for
 from wardroute.heuristics.search.fleet_race import FleetRace
-from wardroute.heuristics.search.simulated.grid_annealer import GridAnnealer
-from wardroute.model.plans.simulated.delays import FINE
 from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer
 
@@ -29,14 +28,8 @@ def best_of_long_runs(task: Task, annealer: Annealer, race: FleetRace) -> Found:
         return annealer.run(links, race.fleet, share, heat=heat)
     budget = annealer.budget.within(annealer.timer)
     iterations = annealer.iterations and round(share * annealer.iterations)
-    fine = GridAnnealer(
-        task,
-        annealer.problem,
-        replace(budget, progress=None),
-        Timer(budget.time_limit),
-        iterations,
-        resolution=FINE,
-    )
+    quiet, timer = replace(budget, progress=None), Timer(budget.time_limit)
+    fine = annealer_for(task, annealer.problem, quiet, timer, iterations, is_fine=True)
     return fine.run(links, fine.network.max_robots, 1.0, most=FINE_ITERATIONS, charged=True, heat=heat)
 
 

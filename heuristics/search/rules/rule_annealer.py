@@ -1,0 +1,190 @@
+"""An annealer that keeps a user's rules.
+
+Each iteration is first done without them, at the kernels' speed. Only if its change would be accepted and
+breaks a rule is the rebuilding done again, with the rules asked about each insertion. A broken route is no
+dead end, as its parts may have to break a rule that the whole keeps. It just costs more than any plan.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from random import Random
+
+import numpy as np
+
+from wardroute.heuristics.search.annealer import Annealer
+from wardroute.heuristics.search.problem import Problem
+from wardroute.heuristics.search.rules import steps
+from wardroute.heuristics.search.rules.options import (
+    OPTION,
+    list_options,
+    take_option,
+    write_tail,
+    write_tail_with,
+)
+from wardroute.heuristics.search.rules.referee import Referee
+from wardroute.heuristics.search.solution.state import END, State
+from wardroute.model.budget import Budget
+from wardroute.model.plans.steps import PICKUP
+from wardroute.model.tasks.network import Integers, Network, Records
+from wardroute.model.tasks.task import Task
+from wardroute.runtime.clock import Timer
+
+# The options that an insertion looks at, and in a first plan.
+OPTIONS, FIRST_OPTIONS = 40, 400
+# A broken route costs this multiple of the first plan, and more for a larger breach.
+BROKEN_MULTIPLE = 100.0
+# Options in one trip and by one way tend to fail alike. After one has, the others are tried by this
+# multiple of the share that have not failed so far, and by at least this chance.
+RETRY_MULTIPLE, LEAST_RETRY_CHANCE = 4.0, 0.03
+
+
+class RuleAnnealer(Annealer):
+    def __init__(
+        self,
+        task: Task,
+        problem: Problem,
+        budget: Budget,
+        timer: Timer,
+        iterations: int | None,
+        errors: Callable[[Network, State, int], float] | None = None,
+    ) -> None:
+        """`errors` gives what a route's true cost adds to the search's own."""
+        super().__init__(problem, replace(budget, workers=1), timer, iterations)
+        self._state, self._referee, self._errors = self._states[0], Referee(task), errors
+        self._state.tally["keeps_reloads"] = True
+        slots, nodes = len(self._state.stops), self.network.nodes
+        self._partners, self._is_optional = nodes["partner"].tolist(), nodes["optional"].tolist()
+        self._is_pickup = (nodes["kind"] == PICKUP).tolist()
+        self._tail, self._iteration = np.empty(2 * len(nodes), np.int64), np.zeros(1, steps.ITERATION)
+        self._options = np.zeros(FIRST_OPTIONS + len(self.network.anchors), OPTION)
+        # By an anchor's slot: what its accepted route adds to the kernels' cost, and the penalty in that.
+        self._added, self._penalties = np.zeros(slots), np.zeros(slots)
+        self._random = Random(budget.seed)
+        self._broken_cost = self._usual_breach = 0.0
+        self._retried, self._retried_and_kept = 1, 1
+
+    def _after_beginning(self, state: State, links: Records) -> None:
+        """What the kernels have just placed is placed again, if they broke a rule with it."""
+        tally, heads = state.tally[0], range(len(self.network.nodes), len(state.stops))
+        self._broken_cost = self._broken_cost or BROKEN_MULTIPLE * (
+            tally["best_total"] + self.network.rejection_cost + 1
+        )
+        self._added[:] = 0.0
+        tally["best_total"] = math.inf
+        while not self._settle(self.network, list(heads), math.inf):
+            pass  # The evaluator has corrected an answer.
+        if self._penalties.any():
+            is_leaving = _robots_of(links, heads) != state.stops["head"]
+            steps.take_out(self.network, state, self._iteration, is_leaving)
+            self._rebuild(self.network, math.inf, FIRST_OPTIONS)
+
+    def _anneal(
+        self, network: Network, state: State, count: int, temperature: float, cooling: float, surcharge: float
+    ) -> None:
+        while count > 0:
+            done = steps.propose(
+                network, state, self._iteration, self._penalties, count, temperature, surcharge
+            )
+            if not done:
+                return
+            count, temperature = count - done, temperature * cooling**done
+            limit = float(self._iteration["limit"][0])
+            if not self._settle(network, self._touched(), limit):
+                steps.ruin_again(network, state, self._iteration)
+                self._rebuild(network, limit + self._penalties[self._touched()].sum(), OPTIONS)
+
+    def _touched(self) -> list[int]:
+        return self._state.touched[: self._state.tally["touched"][0]].tolist()
+
+    def _annealed_cost(self) -> float:
+        tally = self._state.tally[0]
+        robots = self._state.fleet_prices[tally["robots"]] if tally["charged"] else 0.0
+        return float(tally["cost"] + robots)
+
+    def _rebuild(self, network: Network, limit: float, width: int) -> None:
+        """Place the pool, and accept or undo the change. Its cost without penalties stays under `limit`."""
+        state, penalties = self._state, self._penalties.copy()
+        for head in self._touched():
+            penalties[head] = self._penalty(head, self._tail_of(head))
+        options = self._options[: width + len(network.anchors)]
+        pool = state.pool[: state.tally["pooled"][0]].tolist()
+        is_whole = all(
+            self._is_pickup[node]
+            or self._place(network, node, limit - self._annealed_cost(), penalties, options)
+            for node in pool
+        )
+        if not (is_whole and self._settle(network, self._touched(), float(self._iteration["limit"][0]))):
+            steps.undo(state, self._iteration)
+
+    def _place(
+        self, network: Network, node: int, cutoff: float, penalties: Records, options: Records
+    ) -> bool:
+        """Where its cost and the change in penalties are least, or nowhere if that is cheaper and allowed."""
+        state, is_optional = self._state, self._is_optional[node]
+        count = list_options(network, state, node, cutoff, penalties, options)
+        least, best, failed = network.rejection_cost if is_optional else math.inf, None, set()
+        for index, (cost, head, trip, _, way, _, pickup_way) in enumerate(options[:count].tolist()):
+            if cost >= least:
+                break
+            kind = head, trip, way, pickup_way
+            is_retry = kind in failed
+            if is_retry and self._random.random() > self._retry_chance():
+                continue
+            length = write_tail_with(state.stops, options, index, node, self._partners[node], self._tail)
+            penalty = self._penalty(head, self._tail[:length])
+            self._retried += is_retry
+            self._retried_and_kept += is_retry and not penalty
+            if penalty:
+                failed.add(kind)
+            if cost + penalty < least:
+                least, best = cost + penalty, (index, head, penalty)
+        if best is None:
+            state.tally["cost"] += network.rejection_cost
+            return is_optional
+        index, head, penalties[head] = best
+        take_option(network, state, node, options, index)
+        return True
+
+    def _retry_chance(self) -> float:
+        return max(LEAST_RETRY_CHANCE, RETRY_MULTIPLE * self._retried_and_kept / self._retried)
+
+    def _settle(self, network: Network, heads: list[int], limit: float) -> bool:
+        """Accept the change to these routes, if with all that they add it stays under `limit`."""
+        state = self._state
+        penalties = [self._penalty(head, self._tail_of(head)) for head in heads]
+        added = np.array(penalties)
+        if self._errors is not None:
+            added += [self._errors(network, state, head) for head in heads]
+        change = float(added.sum() - self._added[heads].sum())
+        if not self._annealed_cost() + change < limit:
+            return False
+        if not all(self._referee.confirms(self._robot(head), self._tail_of(head)) for head in heads):
+            return False
+        self._added[heads], self._penalties[heads] = added, penalties
+        steps.accept(network, state, change)
+        return True
+
+    def _robot(self, head: int) -> int:
+        return min(head - len(self.network.nodes), len(self.network.anchors) - 1)
+
+    def _tail_of(self, head: int) -> Integers:
+        return self._tail[: write_tail(self._state.stops, head, self._tail)]
+
+    def _penalty(self, head: int, tail: Integers) -> float:
+        """A rule's unit is unknown, so the first breach sets it. The logarithm keeps any other in range."""
+        breach = self._referee.breach(self._robot(head), tail)
+        if not breach:
+            return 0.0
+        self._usual_breach = self._usual_breach or min(breach, 1e100)
+        return self._broken_cost * (1 + math.log1p(min(breach / self._usual_breach, 1e12)))
+
+
+def _robots_of(links: Records, heads: range) -> Integers:
+    """For each slot, that of its anchor, or 0 if it is on no route."""
+    robots, following = np.zeros(len(links), np.int64), links["next"].tolist()
+    for head in heads:
+        slot = head
+        while slot != END:
+            robots[slot], slot = head, following[slot]
+    return robots
