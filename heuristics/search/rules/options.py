@@ -51,19 +51,21 @@ def list_options(
     stop, first_head = network.nodes[node], len(network.nodes)
     for index in range(len(options)):
         options[index].cost = cutoff
-    ranked, spare = options[: len(options) - len(network.anchors) + network.paid_robots], END
+    ranked = options[: len(options) - len(network.anchors) + network.paid_robots]
     for head in range(first_head, first_head + state.tally[0].span):
-        is_own = stop.carrier in (ANY_ROBOT, head - first_head)
+        is_own = signed(stop.carrier) in (ANY_ROBOT, head - first_head)
         if is_own and not is_spare(network, state.stops, head) and may_serve(network, stop, head):
             _offer_route(network, state, node, head, change_cost(stop, head) - allowances[head], ranked)
     count = 0
     while count < len(ranked) and ranked[count].cost < cutoff:
         count += 1
-    while stop.carrier == ANY_ROBOT and (spare := spare_robot(network, state, spare)) != END:
+    spare = spare_robot(network, state, END) if stop.carrier == ANY_ROBOT else END
+    while spare != END:
         if may_serve(network, stop, spare):
             charge = opening_cost(network, state, spare) + stop.change_cost
             _offer_route(network, state, node, spare, charge, options[: count + 1])
             count += options[count].cost < cutoff
+        spare = spare_robot(network, state, spare)
     return count
 
 

@@ -69,7 +69,7 @@ def test_a_rule_is_told_the_robot():
 
 
 def test_no_plan_is_returned_that_breaks_a_rule():
-    with pytest.raises(SolverError, match="no plan that keeps the rules was found.* short_trips by 4"):
+    with pytest.raises(SolverError, match=r"no plan that keeps the rules was found.* short_trips by 4"):
         solve(WARDS.with_parameters(max_robots=1), rules=[partial(short_trips, most=0)], iterations=100)
 
 
@@ -103,7 +103,7 @@ def test_a_bound_without_the_rules_holds_with_them():
 
 
 def test_a_result_names_its_rules_and_check_says_when_it_lacks_them(tmp_path):
-    save(WARDS, solve(WARDS, rules=[short_trips], iterations=100), tmp_path / "plan.json")
+    save(tmp_path / "plan.json", WARDS, solve(WARDS, rules=[short_trips], iterations=100))
     result = load_result(tmp_path / "plan.json")
     assert check(WARDS, result).unchecked_rules == ("short_trips",)
     assert check(WARDS, result, rules=[short_trips]).unchecked_rules == ()
