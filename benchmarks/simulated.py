@@ -60,20 +60,29 @@ def widened(instance: Instance, multiplier: float) -> Instance:
     )
 
 
-def compare(instance: Instance) -> dict[str, dict[str, dict[str, float]]]:
+def formula_plans(instance: Instance) -> dict[str, dict]:
     plans = [solve(widened(instance, each), time_limit=SECONDS).plan for each in MULTIPLIERS]
     figures = {}
     for distribution in DISTRIBUTIONS:
         day = instance.with_parameters(distribution=distribution)
         best = min(plans, key=lambda plan, day=day: simulate(day, plan, samples=CHOOSING_SAMPLES).cost.mean)
-        ours = solve(day, objective="simulated", time_limit=SECONDS).plan
         default = judged(day, plans[0], "stochastic")
-        figures[distribution] = {
-            "default": default,
-            "baseline": default if best is plans[0] else judged(day, best, "stochastic"),
-            "simulated": judged(day, ours, "simulated"),
-        }
+        baseline = default if best is plans[0] else judged(day, best, "stochastic")
+        figures[distribution] = {"default": default, "baseline": baseline}
     return figures
+
+
+def simulated_plan(instance: Instance, distribution: str) -> dict[str, float]:
+    day = instance.with_parameters(distribution=distribution)
+    return judged(day, solve(day, objective="simulated", time_limit=SECONDS).plan, "simulated")
+
+
+def compare(journal: Journal, name: str, instance: Instance) -> dict[str, dict]:
+    by_formula = journal.once(name, formula_plans, instance)
+    return {
+        each: by_formula[each] | {"simulated": journal.once(f"{name} {each}", simulated_plan, instance, each)}
+        for each in DISTRIBUTIONS
+    }
 
 
 def percent(one: float, other: float) -> float:
@@ -131,7 +140,7 @@ def print_trust(days: list[dict]) -> None:
 
 def hospitals(journal: Journal, options: Namespace) -> None:
     numbers = range(HOSPITALS)[options.part :: options.parts]
-    days = [journal.once(f"hospital {number}", compare, hospital(number)) for number in numbers]
+    days = [compare(journal, f"hospital {number}", hospital(number)) for number in numbers]
     print_comparison(days)
     print_trust(days)
 
@@ -145,7 +154,7 @@ def others(journal: Journal, options: Namespace) -> None:
             "hospital", size=size, seed=seed, dynamism=0, parcels=30, **named
         )
     chosen = list(instances.items())[options.part :: options.parts]
-    print_comparison([journal.once(name, compare, instance) for name, instance in chosen])
+    print_comparison([compare(journal, name, instance) for name, instance in chosen])
 
 
 def excess_over_optimum(seed: int) -> float:

@@ -33,7 +33,7 @@ SHARE_BEFORE_CERTIFYING = 0.25
 # Where no proof fits, the simple bound is left out too if it would take more than this share.
 SHARE_FOR_A_SIMPLE_BOUND = 0.5
 # Kept back from a time limit for pricing and checking the plan.
-CHECKING_SECONDS_PER_REQUEST, SIMULATED_CHECKING_SECONDS_PER_REQUEST = 7e-5, 5e-4
+CHECKING_SECONDS_PER_REQUEST, SIMULATED_CHECKING_SECONDS_PER_REQUEST = 7e-5, 9e-4
 
 
 def solve(

@@ -75,6 +75,12 @@ class FleetRace:
         fewest = max(1, network.paid_robots)
         return sorted({max(fewest, leader.robots + change) for change in (-self._step, 0, added)})
 
+    def untried_rival(self) -> int | None:
+        """If all have run, the step shrinks."""
+        while self._step > 1 and all(map(self.has_run, self.rivals())):
+            self._step //= 2
+        return next((size for size in self.rivals() if not self.has_run(size)), None)
+
     def optimistic_total(self, fleet: int, runs: int = 0) -> float:
         """A total that this size may yet reach. Short runs leave much lateness that others remove.
 

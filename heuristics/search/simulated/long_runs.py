@@ -10,8 +10,8 @@ from wardroute.model.plans.simulated.delays import FINE
 from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer
 
-# Shares of the budget: for each run of the race, spent when that ends, and for a size that comes up later.
-TRIAL_SHARE, RACE_SHARE, LATE_TRIAL_SHARE = 0.04, 0.2, 0.01
+# Shares of the budget: for each short run, spent when the race ends, and after which no new size is tried.
+TRIAL_SHARE, RACE_SHARE, LAST_TRIAL_SHARE = 0.04, 0.2, 0.65
 LONG_RUNS = 3
 # The share of its lateness that a long run might take off a short one's.
 REMOVABLE_LATENESS = 0.5
@@ -49,8 +49,8 @@ def _run_at_length(annealer: Annealer, race: FleetRace, until: float) -> None:
         return found.total - REMOVABLE_LATENESS * found.lateness / (1 + runs[fleet])
 
     for left in range(LONG_RUNS, 0, -1):
-        if not all(map(race.has_run, race.rivals())):
-            race.run(annealer.spent + LATE_TRIAL_SHARE, LATE_TRIAL_SHARE)
+        while not annealer.has_spent(LAST_TRIAL_SHARE) and (size := race.untried_rival()) is not None:
+            race.note(size, annealer.run(race.leader.links, size, TRIAL_SHARE))
         fleet = min([race.fleet, *filter(race.has_run, race.rivals())], key=optimistic_total)
         race.note(fleet, annealer.run(race.best_with(fleet).links, fleet, (until - annealer.spent) / left))
         runs[fleet] += 1

@@ -49,7 +49,7 @@ class Resolution(NamedTuple):
 
 
 # That of every figure that is shown.
-FINE = Resolution(points_a_deviation=24.0, near_points=1536, far_points=256, negligible=1e-10)
+FINE = Resolution(points_a_deviation=24.0, near_points=1536, far_points=512, negligible=1e-10)
 
 DELAY = np.dtype(
     [

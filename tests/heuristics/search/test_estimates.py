@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
-from unittest.mock import patch
 
 import numba
 import numpy as np
@@ -18,7 +17,6 @@ from wardroute.heuristics.search.moves.pair_estimates import estimate_route, way
 from wardroute.heuristics.search.moves.prices import price
 from wardroute.heuristics.search.moves.screening import list_positions, screen
 from wardroute.heuristics.search.problem import problem_of
-from wardroute.heuristics.search.waits import normal
 from wardroute.heuristics.search.solution.links import links_of
 from wardroute.heuristics.search.solution.routes import (
     DIRECT,
@@ -77,9 +75,8 @@ def as_python(function):
     """It takes a network and a state, and calls kernels as Python."""
 
     def with_records(network, state, *more):
-        with patch.object(normal, "TABLE", as_records(normal.TABLE)):
-            arrays = (each._make(map(as_records, each)) for each in (network, state))
-            return list(function(*arrays, *more) or ())
+        arrays = (each._make(map(as_records, each)) for each in (network, state))
+        return list(function(*arrays, *more) or ())
 
     return with_records
 
