@@ -1,4 +1,7 @@
-"""The optimum of a small task by trying everything. It uses no bound and no dominance."""
+"""The optimum of a small task by trying everything. It uses no dominance.
+
+Its only bound is in the simulated objective: a route whose mean cost is too high already is not priced.
+"""
 
 import math
 from functools import cache, lru_cache
@@ -75,7 +78,7 @@ def _evaluated(task, robot, robot_id, tail):
 def _cheapest_tails(task, robot, robot_id):
     """For each set of requests, the cheapest (cost, tail) among all its orders and all choices of reloads."""
     instance, parameters, kind = task.instance, task.instance.parameters, task.instance.robot_type(robot_id)
-    uncertain, start = task.objective != "mean", parameters.start
+    uncertain, start = task.objective not in ("mean", "simulated"), parameters.start
     depot, ceilings = instance.place(kind.depot), task.ceilings(robot_id)
     own = (
         [(stop.request, stop.pickup) for stop in robot.route[robot.position + 1 :] if stop.request]
@@ -104,7 +107,13 @@ def _cheapest_tails(task, robot, robot_id):
         if at_depot and not still_own and not on_board:
             served = frozenset(name for name, _ in done)
             total = cost + parameters.lateness_cost * expected_lateness(mean, variance, kind.end)
-            if task.objective not in BY_OWN_ARITHMETIC:
+            if (
+                task.objective == "simulated"
+                and tail
+                and total + kind.cost > best.get(served, (math.inf,))[0]
+            ):
+                total = math.inf
+            elif task.objective not in BY_OWN_ARITHMETIC:
                 total = _evaluated(task, robot, robot_id, tail)
             if total < best.get(served, (math.inf,))[0]:
                 best[served] = total, tail
@@ -155,5 +164,6 @@ def _cheapest_tails(task, robot, robot_id):
             if anchor.request
             else (anchor.arrival, anchor.arrival_variance)
         )
+        time = time[0], time[1] if uncertain else 0.0
         extend((), frozenset(), robot.on_board, anchor.request is None, place, *time, anchor.delivered, 0.0)
     return best
