@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
-from unittest.mock import patch
 
 import numba
 import numpy as np
@@ -77,9 +76,8 @@ def as_python(function):
     """It takes a network and a state, and calls kernels as Python."""
 
     def with_records(network, state, *more):
-        with patch.object(normal, "TABLE", as_records(normal.TABLE)):
-            arrays = (each._make(map(as_records, each)) for each in (network, state))
-            return list(function(*arrays, *more) or ())
+        arrays = (each._make(map(as_records, each)) for each in (network, state))
+        return list(function(*arrays, *more) or ())
 
     return with_records
 
