@@ -9,6 +9,7 @@ from wardroute.heuristics.search.annealing import keep_if_best, remember_route, 
 from wardroute.heuristics.search.moves.recreate import annealed_cost, recreate
 from wardroute.heuristics.search.moves.ruin import random_centre, ruin
 from wardroute.heuristics.search.simulated.grid_prices import GridPrices, route_penalty
+from wardroute.heuristics.search.simulated.nudges import nudge
 from wardroute.heuristics.search.solution.routes import copy_changes
 from wardroute.heuristics.search.solution.state import State, signed, uniform
 from wardroute.model.tasks.network import Network
@@ -17,6 +18,8 @@ from wardroute.runtime.kernels import kernel
 ACCEPTED, PROPOSED = 0, 1
 # A change is priced if its estimate misses by less than this share of the errors of the routes that it ruins.
 MARGIN = 0.1
+# In a small task, where the very optimum is expected, so many iterations are only a nudge.
+FEW_NODES, NUDGE_CHANCE = 13, 0.4
 
 
 @kernel
@@ -45,11 +48,15 @@ def anneal_on_grid(
     for _ in range(iterations):
         cost, robots = tally.cost, tally.robots
         limit = annealed_cost(state) - temperature * math.log(1.0 - uniform(state))
-        ruin(network, state, random_centre(network, state))
-        margin = 0.0
-        for head in state.touched[: tally.touched]:
-            margin += MARGIN * abs(errors[ACCEPTED, head])
-        is_accepted = recreate(network, state, limit + margin)
+        is_accepted = True
+        if len(network.nodes) <= FEW_NODES and uniform(state) < NUDGE_CHANCE:
+            nudge(network, state)
+        else:
+            ruin(network, state, random_centre(network, state))
+            margin = 0.0
+            for head in state.touched[: tally.touched]:
+                margin += MARGIN * abs(errors[ACCEPTED, head])
+            is_accepted = recreate(network, state, limit + margin)
         if is_accepted:
             for head in state.touched[: tally.touched]:
                 penalty = route_penalty(network, stops, prices, signed(head))
