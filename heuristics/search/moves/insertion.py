@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from wardroute.heuristics.search.moves.estimates import estimate
-from wardroute.heuristics.search.moves.prices import THOROUGH_CHANCE, blinks, price
+from wardroute.heuristics.search.moves.prices import blinks, is_thorough, price
 from wardroute.heuristics.search.moves.screening import list_positions, screen
 from wardroute.heuristics.search.solution.routes import (
     DIRECT,
@@ -24,7 +24,7 @@ from wardroute.heuristics.search.solution.routes import (
     robot_charge,
     spare_robot,
 )
-from wardroute.heuristics.search.solution.state import END, State, signed, uniform
+from wardroute.heuristics.search.solution.state import END, State, signed
 from wardroute.model.plans.steps import fits
 from wardroute.model.tasks.network import Network
 from wardroute.runtime.kernels import inline_kernel, inner_kernel
@@ -93,7 +93,7 @@ def _cheapest_position(
     """The stop after which `node` costs least, and the way in; END if none costs under `cutoff`."""
     stops, stop = state.stops, network.nodes[node]
     count = list_positions(network, state, node, everywhere)
-    thorough = uniform(state) < THOROUGH_CHANCE
+    thorough = is_thorough(state)
     screen(network, state, node, count, thorough)
     if stop.change_cost or stop.needs:
         for index in range(count):

@@ -15,7 +15,7 @@ from wardroute.heuristics.search.moves.pair_estimates import (
     ways_in,
     with_later_delivery,
 )
-from wardroute.heuristics.search.moves.prices import THOROUGH_CHANCE, blinks, price, price_from
+from wardroute.heuristics.search.moves.prices import blinks, is_thorough, price, price_from
 from wardroute.heuristics.search.solution.neighbours import rank_neighbours
 from wardroute.heuristics.search.solution.routes import (
     DIRECT,
@@ -35,7 +35,6 @@ from wardroute.heuristics.search.solution.state import (
     anchor_of,
     is_spare,
     signed,
-    uniform,
 )
 from wardroute.heuristics.search.solution.timing import go, go_on, hold_at, via, visit
 from wardroute.model.plans.steps import Time
@@ -174,7 +173,7 @@ def _place_pair(
 ) -> bool:
     stops, first_head = state.stops, len(network.nodes)
     # Not in a first plan, which cannot be cut short: on a late route, cautious estimates rule out little.
-    thorough = uniform(state) < THOROUGH_CHANCE and cutoff < math.inf
+    thorough = is_thorough(state) and cutoff < math.inf
     if not everywhere:
         _mark_near_routes(deliveries, network, state, node)
     likeliest = _likeliest_route(network, state, node)
@@ -212,7 +211,7 @@ def _place_carried(network: Network, state: State, node: int, cutoff: float) -> 
     stops, delivery = state.stops, network.nodes[node]
     head = len(network.nodes) + delivery.carrier
     room = anchor_of(network, head).parcel_ceiling + delivery.parcel_change
-    thorough = uniform(state) < THOROUGH_CHANCE
+    thorough = is_thorough(state)
     best = Position(END, DIRECT)
     slot = head
     while slot != END and (slot == head or stops[slot].parcel_load <= room):

@@ -15,10 +15,14 @@ from wardroute.model.plans.steps import Time
 from wardroute.model.tasks.network import Network, Records
 from wardroute.runtime.kernels import inline_kernel, inner_kernel
 
-# A thorough insertion also tries reloads that the load does not call for, and its estimates are cautious.
-THOROUGH_CHANCE = 0.02
 # Of overlooking a position.
 BLINK_CHANCE = 0.005
+
+
+@inline_kernel
+def is_thorough(state: State) -> bool:
+    """Such an insertion also tries reloads that the load does not call for, with cautious estimates."""
+    return uniform(state) < state.tally[0].thorough_chance
 
 
 @inline_kernel

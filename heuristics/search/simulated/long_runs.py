@@ -17,8 +17,8 @@ LONG_RUNS = 3
 REMOVABLE_LATENESS = 0.5
 # The last and cooler run.
 POLISH_SHARE, POLISH_HEAT = 0.15, 0.3
-# With so few stops that run is on the evaluator's own grid, which tells near ties apart, and is short.
-FEW_STOPS, FINE_ITERATIONS = 12, 1_000
+# With so few stops, short and ever cooler runs on the evaluator's own grid tell near ties apart.
+FEW_STOPS, FINE_ITERATIONS, FINE_HEATS = 12, 600, (0.1, 0.01, 0.0001)
 
 
 def best_of_long_runs(task: Task, annealer: Annealer, race: FleetRace) -> Found:
@@ -37,7 +37,12 @@ def best_of_long_runs(task: Task, annealer: Annealer, race: FleetRace) -> Found:
         iterations,
         resolution=FINE,
     )
-    return fine.run(links, fine.network.max_robots, 1.0, most=FINE_ITERATIONS, charged=True, heat=heat)
+    for heat in FINE_HEATS:
+        found = fine.run(
+            links, fine.network.max_robots, 1 / len(FINE_HEATS), most=FINE_ITERATIONS, charged=True, heat=heat
+        )
+        links = found.links
+    return found
 
 
 def _run_at_length(annealer: Annealer, race: FleetRace, until: float) -> None:

@@ -18,6 +18,7 @@ from wardroute.runtime.lanes import WIDTH
 END = 0
 UNPLACED = 0
 NEIGHBOURS, ADJACENT = 64, 24
+THOROUGH_CHANCE = 0.02
 # A place has one type in every call, or each kernel that takes one would be compiled twice.
 signed: Any = np.int64
 
@@ -90,6 +91,7 @@ TALLY = np.dtype(
         ("fleet", np.int64),  # how many may be used
         ("charged", np.bool_),  # whether the annealing pays for robots
         ("short_string_chance", np.float64),  # of a ruin that takes only short strings
+        ("thorough_chance", np.float64),  # of an insertion
         ("span", np.int64),  # robots from here on have never been used
         ("touched", np.int64),
         ("pooled", np.int64),
@@ -140,11 +142,13 @@ def slot_count(problem: Problem) -> int:
 def empty_state(problem: Problem, pool_rows: int = 0) -> State:
     nodes = len(problem.network.nodes)
     slots = slot_count(problem)
+    tally = np.zeros(1, dtype=TALLY)
+    tally["thorough_chance"] = THOROUGH_CHANCE
     return State(
         stops=np.zeros(slots, dtype=STOP),
         accepted=np.zeros(slots, dtype=STOP),
         best=np.zeros(slots, dtype=LINK),
-        tally=np.zeros(1, dtype=TALLY),
+        tally=tally,
         touched=np.zeros(slots, dtype=np.int64),
         pool=np.zeros(nodes, dtype=np.int64),
         keys=np.zeros((3, nodes)),
