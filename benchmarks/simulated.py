@@ -168,7 +168,7 @@ def excess_over_optimum(seed: int) -> float:
 
 
 def enumeration(journal: Journal, options: Namespace) -> None:
-    seeds = range(2000, 2300)[options.part :: options.parts]
+    seeds = range(3000, 3300)[options.part :: options.parts]
     excesses = [journal.once(f"task {seed}", excess_over_optimum, seed) for seed in seeds]
     optimal = sum(math.isclose(excess, 0, abs_tol=1e-6) for excess in excesses)
     print(f"The optimum on {optimal} of {len(excesses)}; at most {max(excesses):.1e} of it more.")

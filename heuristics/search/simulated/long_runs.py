@@ -18,7 +18,7 @@ REMOVABLE_LATENESS = 0.5
 # The last and cooler run.
 POLISH_SHARE, POLISH_HEAT = 0.15, 0.3
 # With so few stops, short and ever cooler runs on the evaluator's own grid tell near ties apart.
-FEW_STOPS, FINE_ITERATIONS, FINE_HEATS = 12, 600, (0.1, 0.01, 0.0001)
+FEW_STOPS, FINE_ITERATIONS, FINE_HEATS = 12, 500, (0.1, 0.01, 0.001, 0.0)
 
 
 def best_of_long_runs(task: Task, annealer: Annealer, race: FleetRace) -> Found:
