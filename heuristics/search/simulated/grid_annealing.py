@@ -9,17 +9,19 @@ from wardroute.heuristics.search.annealing import keep_if_best, remember_route, 
 from wardroute.heuristics.search.moves.recreate import annealed_cost, recreate
 from wardroute.heuristics.search.moves.ruin import random_centre, ruin
 from wardroute.heuristics.search.simulated.grid_prices import GridPrices, route_penalty
-from wardroute.heuristics.search.simulated.nudges import nudge
+from wardroute.heuristics.search.simulated.nudges import nudge, reject
 from wardroute.heuristics.search.solution.routes import copy_changes
-from wardroute.heuristics.search.solution.state import State, signed, uniform
+from wardroute.heuristics.search.solution.state import UNPLACED, State, below, signed, uniform
 from wardroute.model.tasks.network import Network
-from wardroute.runtime.kernels import kernel
+from wardroute.runtime.kernels import inline_kernel, kernel
 
 ACCEPTED, PROPOSED = 0, 1
 # A change is priced if its estimate misses by less than this share of the errors of the routes that it ruins.
 MARGIN = 0.1
-# In a small task, where the very optimum is expected, so many iterations are only a nudge.
+# In a small task the very optimum is expected. So the margin is wide, and so many iterations are a nudge.
 FEW_NODES, NUDGE_CHANCE = 13, 0.4
+# Of rejecting a random request, if that is allowed.
+REJECT_CHANCE = 0.3
 
 
 @kernel
@@ -30,6 +32,22 @@ def correct_estimates(network: Network, state: State, prices: GridPrices) -> Non
         tally.cost += prices.errors[ACCEPTED, head]
     tally.best_total = math.inf
     keep_if_best(network, state)
+
+
+@inline_kernel
+def _propose(network: Network, state: State, prices: GridPrices, limit: float) -> bool:
+    """Make a change, and say whether it is worth pricing."""
+    is_small, node = len(network.nodes) <= FEW_NODES, 1 + below(state, len(network.nodes) - 1)
+    if network.nodes[node].optional and state.stops[node].head != UNPLACED and uniform(state) < REJECT_CHANCE:
+        reject(network, state, node)
+        return is_small or annealed_cost(state) < limit + network.rejection_cost / 2
+    if is_small and uniform(state) < NUDGE_CHANCE:
+        return nudge(network, state, node)
+    ruin(network, state, random_centre(network, state))
+    margin = abs(limit) if is_small else 0.0
+    for head in state.touched[: state.tally[0].touched]:
+        margin += MARGIN * abs(prices.errors[ACCEPTED, head])
+    return recreate(network, state, limit + margin)
 
 
 @kernel
@@ -48,15 +66,7 @@ def anneal_on_grid(
     for _ in range(iterations):
         cost, robots = tally.cost, tally.robots
         limit = annealed_cost(state) - temperature * math.log(1.0 - uniform(state))
-        is_accepted = True
-        if len(network.nodes) <= FEW_NODES and uniform(state) < NUDGE_CHANCE:
-            nudge(network, state)
-        else:
-            ruin(network, state, random_centre(network, state))
-            margin = 0.0
-            for head in state.touched[: tally.touched]:
-                margin += MARGIN * abs(errors[ACCEPTED, head])
-            is_accepted = recreate(network, state, limit + margin)
+        is_accepted = _propose(network, state, prices, limit)
         if is_accepted:
             for head in state.touched[: tally.touched]:
                 penalty = route_penalty(network, stops, prices, signed(head))

@@ -24,25 +24,20 @@ FEW_STOPS, FINE_ITERATIONS, FINE_HEATS = 12, 500, (0.1, 0.01, 0.001, 0.0)
 def best_of_long_runs(task: Task, annealer: Annealer, race: FleetRace) -> Found:
     race.run(RACE_SHARE, TRIAL_SHARE)
     _run_at_length(annealer, race, 1 - POLISH_SHARE * annealer.smallness)
-    links, share, heat = race.leader.links, 1 - annealer.spent, POLISH_HEAT * annealer.smallness
+    leader, share = race.leader, 1 - annealer.spent
     if len(task.activities) > FEW_STOPS:
-        return annealer.run(links, race.fleet, share, heat=heat)
-    budget = annealer.budget.within(annealer.timer)
-    iterations = annealer.iterations and round(share * annealer.iterations)
-    fine = GridAnnealer(
-        task,
-        annealer.problem,
-        replace(budget, progress=None),
-        Timer(budget.time_limit),
-        iterations,
-        resolution=FINE,
-    )
-    for heat in FINE_HEATS:
-        found = fine.run(
-            links, fine.network.max_robots, 1 / len(FINE_HEATS), most=FINE_ITERATIONS, charged=True, heat=heat
+        race.note(
+            race.fleet, annealer.run(leader.links, race.fleet, share, heat=POLISH_HEAT * annealer.smallness)
         )
-        links = found.links
-    return found
+        return race.leader
+    budget = replace(annealer.budget.within(annealer.timer), progress=None)
+    iterations = annealer.iterations and round(share * annealer.iterations)
+    fine = GridAnnealer(task, annealer.problem, budget, Timer(budget.time_limit), iterations, resolution=FINE)
+    fleet, share = fine.network.max_robots, 1 / len(FINE_HEATS)
+    for heat in FINE_HEATS:
+        fine.run(leader.links, fleet, share, most=FINE_ITERATIONS, charged=True, heat=heat)
+        leader = fine.best or leader
+    return leader
 
 
 def _run_at_length(annealer: Annealer, race: FleetRace, until: float) -> None:

@@ -35,9 +35,9 @@ def test_the_running_total_changes_as_the_evaluators_cost_does(scope, resolution
         assert sunk[1] == pytest.approx(sunk[0] if task.robots else 0, abs=share * lateness + 1e-3), seed
 
 
-@pytest.mark.parametrize("seed", [0, 1, 3, 4, 5, 8, 9, 10, 13, 14, 1050, 1081, 1085])
+@pytest.mark.parametrize("seed", [0, 1, 3, 4, 5, 8, 9, 10, 13, 14, 1050, 1081, 1085, 2045, 2093, 2113])
 def test_it_finds_the_enumerated_optimum(seed):
-    """The last three need a reload that only the grid sees a use for."""
+    """The last six need a reload or a rejection that only the grid sees a use for."""
     task = small_task(seed)
     assert task.cost(search(task, Budget(seed=seed, iterations=3000))) == pytest.approx(cheapest_cost(task))
 
