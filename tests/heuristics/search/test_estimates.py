@@ -29,7 +29,6 @@ from wardroute.heuristics.search.solution.routes import (
 )
 from wardroute.heuristics.search.solution.state import END, UNPLACED, empty_state
 from wardroute.heuristics.search.solution.timing import retime
-from wardroute.heuristics.search.waits import normal
 from wardroute.model.tasks.network import ANY_ROBOT
 from wardroute.model.tasks.stages import static_task
 
