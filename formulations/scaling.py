@@ -66,6 +66,15 @@ class Scaling:
         self.scaled = task if instance == site else self._task(instance)
         self._correction = 0.0 if self.scaled is task else self._sunk_lost() - self._rounding_error()
 
+    @property
+    def money_unit(self) -> float:
+        return 1.0 if self.scaled is self.task else self._money_unit
+
+    @property
+    def rounding_error(self) -> float:
+        """How far the evaluator's price of a plan, or of a route, can be under the scaled one."""
+        return 0.0 if self.scaled is self.task else self._rounding_error()
+
     def scaled_plan(self, plan: Plan) -> Plan:
         return plan if self.scaled is self.task else _carried_over(plan, self.task, self.scaled)
 

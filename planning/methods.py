@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _SEARCH_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost", "skills"})
 _MILP_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost", "skills"})
 _CPSAT_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost", "skills"})
+_ROUTES_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost", "skills"})
 _BRANCH_AND_PRICE_FEATURES = frozenset({"loading_time", "end", "lateness_cost"})
 NO_RULES = "cannot keep rules of your own"
 _EVERY_OBJECTIVE = ("stochastic", "mean", "simulated")
@@ -208,6 +209,20 @@ METHODS = _by_name(
         objectives=("mean",),
         most_requests=25,
         uses_pulp=True,
+        rough_seconds=_exact_seconds,
+    ),
+    Method(
+        name="milp-routes",
+        summary="set partitioning over routes, in PuLP",
+        source="formulations.milp_routes.solve:solve_milp_routes",
+        exact=True,
+        objectives=_EVERY_OBJECTIVE,
+        stages=(1, 2),
+        features=_ROUTES_FEATURES,
+        most_requests=150,
+        most_parcels=30,
+        uses_pulp=True,
+        keeps_rules=True,
         rough_seconds=_exact_seconds,
     ),
     Method(

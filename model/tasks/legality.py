@@ -87,6 +87,15 @@ def is_legal(task: Situation, plan: Plan) -> bool:
     return True
 
 
+def can_carry(task: Situation, robot: RobotState | None, robot_id: str | None, tail: Route) -> bool:
+    """Whether it has the room and the skills for `tail`, and delivers just the parcels that it fetches."""
+    try:
+        _require_legal_loads(task, 0, robot, robot_id, tail)
+    except IllegalPlanError:
+        return False
+    return True
+
+
 def _require_legal_route(
     task: Situation, index: int, robot: RobotState | None, route: Route, tail: Route
 ) -> None:

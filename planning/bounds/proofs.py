@@ -53,7 +53,8 @@ def prove(
     exact.require_takes(task)
     if searching:
         plans += warm_starts(task, budget.within(timer))
-    start = min(plans, key=task.cost, default=None)
+    legal = [plan for plan in plans if is_legal(task, plan)] if task.rules else plans
+    start = min(legal, key=task.cost, default=None)
     if start is None:
         return exact.function(task, budget.within(timer), None, **options)
     proof = attempted(lambda: exact.function(task, budget.within(timer), start, **options))

@@ -40,10 +40,10 @@ class _Model(NamedTuple):
 
 
 def refuse_exact_method(method: Method, objective: Objective) -> None:
-    if method.exact and objective == "simulated":
+    if method.exact and objective == "simulated" and objective not in method.objectives:
         raise InputError(
             f"{method.name} cannot minimise the simulated objective; use the method 'search', "
-            "with --certify for a bound"
+            "with --certify for a bound, or 'milp-routes' for a proof on few requests"
         )
 
 

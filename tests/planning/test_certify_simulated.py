@@ -57,7 +57,7 @@ def test_a_days_bound_is_under_the_best_day_in_hindsight(seed):
     assert result.objective == pytest.approx(wardroute.evaluate(day, result.plan, "simulated").total)
 
 
-@pytest.mark.parametrize("method", EXACT_METHODS)
+@pytest.mark.parametrize("method", [name for name in EXACT_METHODS if name != "milp-routes"])
 def test_an_exact_method_refuses_it_and_says_how_to_get_a_bound(method):
     with pytest.raises(InputError, match=rf"{method} cannot minimise the simulated.*'search'.*--certify"):
         wardroute.solve("demo-small", method, objective="simulated")

@@ -8,6 +8,7 @@ from wardroute.model.plans.activity import location_of
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.stop import stops_of
 from wardroute.model.plans.timing import expected_lateness, floor_of, later
+from wardroute.model.tasks.legality import route_breaches
 from wardroute.model.tasks.robot_state import route_with_tail
 
 # In any other timing, each whole route is priced by the evaluator.
@@ -72,6 +73,14 @@ def _evaluated(task, robot, robot_id, tail):
     return task.cost(Plan([route], (), robot_id and [robot_id])) if route else 0.0
 
 
+def _keeps_rules(task, robot, robot_id, tail):
+    """A paid robot's route that stays as it is need not."""
+    if not task.rules:
+        return True
+    route = route_with_tail(robot, stops_of(tail), task.now)
+    return (robot is not None and route == robot.route) or not route_breaches(task, route, robot_id)
+
+
 def _cheapest_tails(task, robot, robot_id):
     """For each set of requests, the cheapest (cost, tail) among all its orders and all choices of reloads."""
     instance, parameters, kind = task.instance, task.instance.parameters, task.instance.robot_type(robot_id)
@@ -106,7 +115,7 @@ def _cheapest_tails(task, robot, robot_id):
             total = cost + parameters.lateness_cost * expected_lateness(mean, variance, kind.end)
             if task.objective not in BY_OWN_ARITHMETIC:
                 total = _evaluated(task, robot, robot_id, tail)
-            if total < best.get(served, (math.inf,))[0]:
+            if total < best.get(served, (math.inf,))[0] and _keeps_rules(task, robot, robot_id, tail):
                 best[served] = total, tail
         if at_depot:
             mean += parameters.loading_time

@@ -4,6 +4,7 @@ import logging
 import math
 import threading
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
@@ -23,6 +24,9 @@ MOST_BYTES = 400_000_000  # of the open branches
 OWN_FLEET_SHARE = 0.3
 WAIT_SECONDS = 0.01
 
+Work = Callable[..., Steps[list[Branch]]]
+"""One round of work on a branch, with the arguments of `work_on`."""
+
 
 @dataclass(eq=False)
 class Job:
@@ -36,7 +40,8 @@ class Job:
 
 
 class Tree:
-    def __init__(self, roots: list[Branch], context: Context, budget: Budget) -> None:
+    def __init__(self, roots: list[Branch], context: Context, budget: Budget, work: Work = work_on) -> None:
+        self._work_on = work
         self._context, self._incumbent, self._budget = context, context.incumbent, budget
         self._jobs: list[Job] = []
         self._waiting: list[Branch] = []
@@ -119,7 +124,8 @@ class Tree:
         self._held_bytes -= branch.nbytes
         self._rounds += not branch.is_root
         diving = self._rounds.bit_count() == 1 and self._rounds.bit_length() % 2 == 1  # rounds 1, 4, 16, ...
-        self._jobs.append(Job(branch, work_on(self._context, branch, diving=diving), self._incumbent.cost))
+        steps = self._work_on(self._context, branch, diving=diving)
+        self._jobs.append(Job(branch, steps, self._incumbent.cost))
         return self._jobs[-1]
 
     def _put_back(self, job: Job, children: list[Branch] | None, seconds: float) -> None:

@@ -119,7 +119,7 @@ def test_a_bad_file_gets_one_line_with_the_file_the_place_and_the_cause(
         ("solve demo-small --method best", "unknown method 'best'; choose from"),
         ("solve demo-small --objective median", "'stochastic', 'mean' or 'simulated'"),
         ("solve demo-small --method milp --objective stochastic", "mean objective only"),
-        ("solve demo-small --solver highs", "is for the methods milp and milp-paper"),
+        ("solve demo-small --solver highs", "is for the methods milp, milp-paper and milp-routes"),
         ("solve demo-small --robot-cost nan", "robot_cost must be a finite number"),
         ("solve demo-small --time-limit 0", "time limit must be more than 0"),
         ("solve demo-small --seed -1", "seed must be at least 0"),
