@@ -120,8 +120,9 @@ class Outline:
         self.duration, self.variance, self.cost = (
             self._relaxed(legs) for legs in (graph.duration, graph.variance, graph.cost)
         )
-        if graph.is_lower_normal and self.loads == 1:  # Only a reload's second leg follows the wait.
-            self.variance = np.minimum(self.variance, graph.variance[0, :count])
+        if self.loads == 1:  # Only a reload's second leg follows a wait at the depot.
+            waits = (nodes["release"] > -math.inf) | graph.is_lower_normal
+            self.variance = np.minimum(self.variance, np.where(waits, graph.variance[0, :count], math.inf))
         self.least_variance = float(nodes["service_variance"][1:].min())
         self.usual_variance = np.quantile(self.variance, 0.3, axis=0, method="lower")
         self.level_step = LEVEL_SHARE * float(

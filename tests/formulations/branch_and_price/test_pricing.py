@@ -23,7 +23,7 @@ from wardroute.formulations.branch_and_price.tree.root import root_branches
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import Parameters
 from wardroute.model.problem.request import Location, Request
-from wardroute.model.tasks.stages import static_task
+from wardroute.model.tasks.stages import free_hindsight_task, static_task
 from wardroute.runtime.clock import Timer
 
 SIZE = 5
@@ -220,3 +220,30 @@ def test_enumeration_has_the_cheapest_route_of_every_set_within_the_gap(problems
         expected = cheapest_by_set(problem.routes[reduced < threshold])
         assert len(pool) == len(expected)
         assert cheapest_by_set(pool) == pytest.approx(expected)
+
+
+def test_a_table_knows_that_a_release_takes_away_the_variance_of_the_leg_to_a_reload():
+    """Both ways from a to b have the same mean and variance, but only that by the depot waits after it."""
+    names = ["depot", "a", "b", *"cdefgh"]
+    times, variances = np.ones((9, 9)), np.zeros((9, 9))
+    times[2], times[1, 0] = 100, 0
+    variances[1:, 2] = variances[1:, 0] = 400
+    idle = {"demand": 0, "service": 0, "service_variance": 0}
+    requests = [
+        Request("a", "a", earliest=105, latest=105, **idle),
+        Request("b", "b", earliest=0, latest=146, release=100, **idle),
+        *(
+            Request(name, name, demand=0, earliest=400, latest=2000, service=1, service_variance=4000)
+            for name in names[3:]
+        ),
+    ]
+    site = {"locations": list(map(Location, names)), "travel_times": times, "travel_variances": variances}
+    instance = Instance(capacity=1, depot="depot", requests=requests, **site)
+    task = free_hindsight_task(instance.with_parameters(max_robots=1))
+    pricer, branch, _ = setting(task)
+    grids = Grids(pricer.graph, pricer.neighbourhoods, 1, 3200)
+    duals = Duals.without_cuts(np.array([0.0, 150, 150, *[0] * 6]), 0.0, 0.0)
+    routes = Routes.priced(pricer.graph, np.array([[1, -2, 0], [1, 2, 0]], np.int32))
+    by_depot, direct = duals.reduced_costs(routes)
+    table = pricer.tables.filled(grids, 1e6, duals.requests, branch.allowed).completion
+    assert pricer.least_in_table(table, duals, branch) <= by_depot < direct - 10
