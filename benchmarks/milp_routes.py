@@ -56,7 +56,7 @@ def solomon(folder: Path, journal: Journal, seconds: float, rows: list[str], nam
                     f"{name} {1 - run['bound'] / run['cost']:.2%}" if run["cost"] else f"{name} no plan"
                 )
             cost = known.get((name, row.requests)) if label == "stochastic" else None
-            if cost is not None and run["bound"] > cost * (1 + 1e-6):
+            if cost is not None and run["bound"] > cost + 0.005:  # It is rounded to two decimals.
                 found.append(f"{name}: the bound {run['bound']} exceeds a plan's cost, {cost}")
         rule = f"at most {row.stops_a_trip} stops a trip" if row.stops_a_trip else ""
         spent = [f"{measure(times):.1f}" if times else "" for measure in (median, max)]

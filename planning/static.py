@@ -90,7 +90,8 @@ def solve(
     }
     if pulp_options and not chosen.uses_pulp:
         raise InputError(f"{next(iter(pulp_options))} is for the methods {in_words(PULP_METHODS, 'and')}")
-    recorded = {"objective": objective, "solver": solver, "certify": certify, "hindsight": hindsight}
+    recorded: dict[str, Any] = {"objective": objective, "solver": solver, "certify": certify}
+    recorded["hindsight"] = hindsight
     recorded["start_from"] = start is not None
     recorded["rules"] = list(map(rule_name, task.rules))
     record = provenance_of(instance, chosen.name, budget, options={k: v for k, v in recorded.items() if v})

@@ -38,7 +38,7 @@ class LowerModel:
         renamed = tuple(stops)
         if not is_priced_exactly(task):
             relaxation = Relaxation(task)
-            renamed = relaxation.relaxed_plan(Plan([stops], task.rejected)).routes[0]
+            renamed = relaxation.relaxed_plan(Plan([renamed], task.rejected)).routes[0]
             task, guide = relaxation.relaxed, relaxation.relaxed_plan(guide)
         self.task, self.guide = task, guide
         self._nodes = np.array(NodeNumbers(task).of(renamed))
