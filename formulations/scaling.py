@@ -49,7 +49,7 @@ class Scaling:
         self.task, self._ceiling = task, task.cost(incumbent) if ceiling is None else ceiling
         self._step = _typical_step(task, incumbent, self._ceiling)
         self._time_unit = _unit(self._step, SANE_STEP)
-        self._money_unit = _unit(self._ceiling, SANE_COST)
+        self._money_unit = money_unit(self._ceiling)
         rooms = (
             room for each in robot_types(task.instance) for room in (each.capacity, each.parcel_capacity)
         )
@@ -218,6 +218,14 @@ def _moments_of(instance: Instance, fields: Sequence[str] = _MOMENTS) -> list[fl
 def _unit(value: float, sane: tuple[float, float, float]) -> float:
     least, middle, most = sane
     return 1.0 if least <= value <= most else 2.0 ** round(math.log2(value / middle))
+
+
+def money_unit(cost: float) -> float:
+    return _unit(cost, SANE_COST)
+
+
+def time_unit(task: Task, plan: Plan) -> float:
+    return _unit(_typical_step(task, plan, task.cost(plan)), SANE_STEP)
 
 
 def _typical_step(task: Task, plan: Plan, cost: float) -> float:

@@ -52,7 +52,8 @@ class Arc(NamedTuple):
 
 
 class ArcGraph:
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, *, every_reload: bool = False) -> None:
+        """With `every_reload` a robot may also reload where that gains nothing."""
         self.task = task
         self.network = network = build_network(task)
         nodes, anchors = network.nodes, network.anchors
@@ -87,10 +88,8 @@ class ArcGraph:
         self.required = [node for node in self.requests if not self.optional[node]]
         self.carried = {-1 - robot: load for robot, load in enumerate(anchors["load"].tolist())}
         ceilings = anchors["load_ceiling"].tolist()
-        self.load_matters, self.largest_load = (
-            sum(self.demand) + max(self.carried.values()) > min(ceilings),
-            max(ceilings),
-        )
+        self.load_matters = every_reload or sum(self.demand) + max(self.carried.values()) > min(ceilings)
+        self.largest_load = max(ceilings)
         self.sources = {
             node: self.partner[node] if carrier == ANY_ROBOT else -1 - carrier
             for node, carrier in enumerate(nodes["carrier"][: len(task.requests) + 1].tolist())

@@ -17,12 +17,8 @@ ROUNDS = 3
 
 
 def prune(graph: ArcGraph, part: Part) -> tuple[list[Arc], list[Clique]]:
-    """Some cheapest plan of the part, if it has any, uses only these arcs, within their ranges."""
-    arcs: list[Arc] = []
-    for origin in (*graph.paid, *(graph.new if part.most else []), *graph.requests):
-        part.check_time()
-        arcs += graph.arcs_from(origin)
-    arcs = _within_horizon(arcs)
+    """Every plan of the part that the graph has uses only these arcs, and arrives within their ranges."""
+    arcs = _all_arcs(graph, part)
     robots = len(graph.paid) + part.most
     for _ in range(ROUNDS):
         part.check_time()
@@ -35,6 +31,19 @@ def prune(graph: ArcGraph, part: Part) -> tuple[list[Arc], list[Clique]]:
         if robots == 1:
             arcs = _leaving_nothing_out(graph, part, arcs, times_of(graph, arcs))
     return arcs, cliques
+
+
+def possible_arcs(graph: ArcGraph, part: Part) -> list[Arc]:
+    """The same whatever a plan costs."""
+    return _in_step(_after_pickups(graph, _reachable(_all_arcs(graph, part))))
+
+
+def _all_arcs(graph: ArcGraph, part: Part) -> list[Arc]:
+    arcs: list[Arc] = []
+    for origin in (*graph.paid, *(graph.new if part.most else []), *graph.requests):
+        part.check_time()
+        arcs += graph.arcs_from(origin)
+    return _within_horizon(arcs)
 
 
 def _within_horizon(arcs: list[Arc]) -> list[Arc]:

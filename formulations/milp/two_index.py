@@ -7,7 +7,7 @@ each within its own range, which gives a far tighter relaxation than the one con
 import math
 from itertools import combinations
 
-from pulp import LpVariable, lpSum
+from pulp import LpAffineExpression, LpConstraint, LpVariable, lpSum
 
 from wardroute.formulations.milp.arc_model import ArcModel
 from wardroute.formulations.milp.arcs import END, Arc, ArcGraph
@@ -22,9 +22,13 @@ INSTANT = 1e-4
 
 class TwoIndexModel(ArcModel):
     def __init__(self, part: Part) -> None:
-        graph = ArcGraph(part.task)
-        arcs, cliques = prune(graph, part)
+        graph, arcs, cliques = self._choose_arcs(part)
         super().__init__(part, graph, arcs)
+        self.rejected: dict[int, LpVariable] = {}
+        self.late: dict[Arc, LpAffineExpression] = {}
+        self.delivered: dict[Arc, LpAffineExpression] = {}
+        self.waiting: dict[int, LpAffineExpression] = {}
+        """By request: how much later the next stop is reached than the work alone would make it."""
         self._route()
         self._limit_fleet()
         self._carry_time(cliques)
@@ -38,8 +42,16 @@ class TwoIndexModel(ArcModel):
         self._enter_clusters()
         self.problem.setObjective(self.costs)
 
+    def _choose_arcs(self, part: Part) -> tuple[ArcGraph, list[Arc], list[Clique]]:
+        graph = ArcGraph(part.task)
+        return graph, *prune(graph, part)
+
+    def cite(self, equation: int) -> str:
+        """For a name, from the equation's number in stage 2."""
+        return f"eq{equation}"
+
     def _route(self) -> None:
-        graph, rejected = self.graph, {}
+        graph, rejected = self.graph, self.rejected
         for arc, used in self.used.items():
             self.costs.addterm(used, graph.least_cost(arc))
         for node in graph.requests:
@@ -49,36 +61,38 @@ class TwoIndexModel(ArcModel):
                     self.count([arc for arc in side[node] if arc.layer == layer])
                     for side in (self.entering, self.leaving)
                 )
-                self.problem += coming == going, f"eq15_flow_{node}{f'_layer{layer}' * bool(layer)}"
+                in_layer = f"_layer{layer}" if layer else ""
+                self.problem += coming == going, f"{self.cite(15)}_flow_{node}{in_layer}"
             visits = self.count(self.entering[node])
             if graph.optional[node] and not graph.is_pickup(node):
                 rejected[node] = self.problem.add_variable(f"rejected_{node}", cat="Binary")  # 1 - y of (23)
                 self.costs.addterm(rejected[node], graph.network.rejection_cost)
             if graph.optional[node]:
                 visits += rejected[graph.partner[node] if graph.is_pickup(node) else node]
-            self.problem += visits == 1, f"eq14_serve_{node}"
+            self.problem += visits == 1, f"{self.cite(14)}_serve_{node}"
         for start in graph.paid:
             self.problem += self.count(self.leaving[start]) == 1, f"eq24_keep_{self.label(start)}"
 
     def _limit_fleet(self) -> None:
         robots = self.problem.add_variable("new_robots", self.part.fewest, self.part.most, cat="Integer")
+        self.new_robots = robots
         graph = self.graph
         self.problem += (
             self.count([arc for start in graph.new for arc in self.leaving[start]]) == robots,
-            "eq24_fleet",
+            f"{self.cite(24)}_fleet",
         )
         prices = {start: graph.network.anchors["price"].item(-1 - start) for start in graph.new}
         cheapest = min(prices.values(), default=0.0)
         self.costs.addterm(robots, cheapest)
         for start, spares in graph.new.items() if graph.task.instance.robots else ():
-            self.costs += self.weigh(dict.fromkeys(self.leaving[start], prices[start] - cheapest))
+            self.costs += (prices[start] - cheapest) * self.count(self.leaving[start])
             self.problem += self.count(self.leaving[start]) <= len(spares), f"available_{self.label(start)}"
 
     def _carry_time(self, cliques: list[Clique]) -> None:
         """(18) to (21). An arrival is the arc's soonest, plus a delay up to the deadline, plus one beyond."""
-        graph, delay, late = self.graph, self.delay, {}
+        graph, delay, late = self.graph, self.delay, self.late
         for arc in self.arcs:
-            due = min(arc.last, max(arc.soonest, graph.deadline(arc)))
+            due = self.due(arc)
             late[arc] = self._flow("late", arc, 0.0, arc.last - due)
             delay[arc] = self._flow("delay", arc, 0.0, due - arc.soonest) + late[arc]
         self.costs += lpSum(graph.price[arc.target] * lateness for arc, lateness in late.items())
@@ -89,18 +103,31 @@ class TwoIndexModel(ArcModel):
             moving_on = lpSum(delay[arc] for arc in leaving) + self.weigh(
                 {arc: arc.soonest - arc.duration - zero for arc in leaving}
             )
-            self.problem += self.arrival(node, zero) <= moving_on, f"eq21_time_{node}"
+            self.waiting[node] = moving_on - self.arrival(node, zero)
+            self.problem += -self.waiting[node] <= 0, f"{self.cite(21)}_time_{node}"
         for index, (nodes, lateness) in enumerate(cliques if self.arcs else []):
-            arcs = [arc for node in nodes for arc in self.entering[node]]
-            total = lpSum(late[arc] for arc in arcs) + self.weigh(
-                {arc: graph.least_lateness(arc) for arc in arcs}
-            )
-            self.problem += total >= lateness, f"clique_{index}"
+            self.problem += self.lateness(nodes) >= lateness, f"clique_{index}"
+
+    def due(self, arc: Arc) -> float:
+        """The arrival at which the arc's `delay` variable is used up, and its `late` one begins."""
+        return min(arc.last, max(arc.soonest, self.graph.deadline(arc)))
+
+    def lateness(self, nodes: list[int]) -> LpAffineExpression:
+        arcs = [arc for node in nodes for arc in self.entering[node]]
+        certain = self.weigh({arc: self.graph.least_lateness(arc) for arc in arcs})
+        return lpSum(self.late[arc] for arc in arcs) + certain
+
+    @property
+    def load_unit(self) -> float:
+        return self.graph.largest_load or 1.0
+
+    def _load_balance(self, arriving: LpAffineExpression, leaving: LpAffineExpression) -> LpConstraint:
+        return arriving <= leaving
 
     def _carry_load(self) -> None:
-        """(16) and (17). An arc carries what its trip has delivered so far, as a share of the limit."""
-        graph, limit = self.graph, self.graph.largest_load or 1.0
-        delivered = {}
+        """(16) and (17). An arc carries what its trip has delivered so far, in multiples of `load_unit`."""
+        graph, unit, delivered = self.graph, self.load_unit, self.delivered
+        size = max(1.0, graph.largest_load / unit)
         for arc in self.arcs:
             if arc.origin < 0:
                 least = most = graph.carried[arc.origin]
@@ -109,13 +136,13 @@ class TwoIndexModel(ArcModel):
                     graph.demand[arc.origin],
                     graph.layers[arc.layer].load_ceiling - (0 if arc.reloads else graph.demand[arc.target]),
                 )
-            delivered[arc] = self._flow("load", arc, least / limit, most / limit)
+            delivered[arc] = self._flow("load", arc, least / unit, most / unit, size)
         for node in graph.requests:
             self.part.check_time()
             before = lpSum(delivered[arc] for arc in self.entering[node] if not arc.reloads)
-            here = graph.demand[node] / limit * self.count(self.entering[node])
+            here = graph.demand[node] / unit * self.count(self.entering[node])
             after = lpSum(delivered[arc] for arc in self.leaving[node])
-            self.problem += before + here <= after, f"eq17_load_{node}"
+            self.problem += self._load_balance(before + here, after), f"{self.cite(17)}_load_{node}"
 
     def _keep_order(self) -> None:
         """A run of pending requests passes on the number of the kept request that must follow it."""

@@ -5,6 +5,7 @@ be interrupted.
 """
 
 import json
+import math
 import os
 import shutil
 import sys
@@ -29,7 +30,7 @@ def solve_below(problem: LpProblem, cutoff: float, solver: str, timer: Timer) ->
     """A bound on the solutions that cost less than `cutoff`, and whether the variables now hold values."""
     if any(not constraint and not constraint.valid() for constraint in problem.constraints()):
         return cutoff, False
-    if solver not in DRIVEN_DIRECTLY:  # PuLP has no way to pass a cutoff.
+    if solver not in DRIVEN_DIRECTLY and cutoff < math.inf:  # PuLP has no way to pass a cutoff.
         problem += problem.objective <= cutoff, "cutoff"
     with tempfile.TemporaryDirectory(prefix="wardroute-") as folder:
         path = Path(folder, "model.mps")

@@ -20,7 +20,9 @@ ON_A_MAC = (
 def run_cbc(program: str, model: Path, cutoff: float, timer: Timer) -> SolverReport:
     solution = model.with_name("solution.txt")
     # CBC gets no time limit of its own, at which it would cut LPs short and take them for infeasible.
-    options = [*OPTIONS.split(), "-cutoff", repr(cutoff)]
+    options = OPTIONS.split()
+    if cutoff < math.inf:
+        options += ["-cutoff", repr(cutoff)]
     command = [program, model.name, *options, "-solve", "-solution", solution.name]
     try:
         ending = run_solver(command, model.parent, timer)
