@@ -1,11 +1,8 @@
 """The methods `milp` and `milp-paper`."""
 
 import os
-import tempfile
-from pathlib import Path
 
-from pulp import LpProblem
-
+from wardroute.formulations.milp.model_file import model_path, write_pruned_model
 from wardroute.formulations.milp.paper import PaperModel
 from wardroute.formulations.milp.solvers.calls import solve_below
 from wardroute.formulations.milp.solvers.solver_names import known_solver, warn_if_no_proof
@@ -17,7 +14,6 @@ from wardroute.model.solver import Outcome
 from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer
 from wardroute.runtime.errors import InputError
-from wardroute.runtime.writing import write_whole
 
 
 def solve_milp(
@@ -56,9 +52,7 @@ def _solve(
     write_model: str | os.PathLike[str] | None,
 ) -> Outcome:
     solver = known_solver(solver)
-    path = None if write_model is None else Path(write_model)
-    if path is not None and path.suffix.lower() not in (".lp", ".mps"):
-        raise InputError(f"{path}: a model's file name ends in .lp or .mps")
+    path = None if write_model is None else model_path(write_model)
     warn_if_no_proof(solver)
 
     def solve_part(part: Part) -> Finding:
@@ -71,12 +65,5 @@ def _solve(
 
     timer = Timer(budget.time_limit)
     if path is not None:
-        _write(build(whole_part(task, warm_start)).problem, path)
+        write_pruned_model(build(whole_part(task, warm_start)).problem, task, path)
     return prove(task, budget.within(timer), warm_start, name, solve_part)
-
-
-def _write(problem: LpProblem, path: Path) -> None:
-    with tempfile.TemporaryDirectory(prefix="wardroute-") as folder:  # PuLP writes only to a path.
-        draft = Path(folder, "model")
-        (problem.writeLP if path.suffix.lower() == ".lp" else problem.writeMPS)(str(draft))
-        write_whole(path, draft.read_bytes())
