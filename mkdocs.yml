@@ -53,6 +53,7 @@ nav:
   - Research:
       - gaps.md
       - exact.md
+      - own-model.md
       - reproduce.md
       - model.md
       - formulations.md

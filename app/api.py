@@ -18,6 +18,7 @@ from wardroute.model.tasks.robot_state import RobotState
 from wardroute.model.tasks.task import Task
 from wardroute.planning.live.answer import Answer
 from wardroute.planning.live.dispatcher import Dispatcher
+from wardroute.planning.milp_model import MilpModel, milp_model
 from wardroute.planning.provenance import version
 from wardroute.planning.static import solve
 from wardroute.planning.whole_day import run
@@ -55,6 +56,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Location",
+    "MilpModel",
     "Parameters",
     "Pickup",
     "Plan",
@@ -83,6 +85,7 @@ __all__ = [
     "generate",
     "load",
     "load_result",
+    "milp_model",
     "plot",
     "reproduce",
     "run",

@@ -21,7 +21,9 @@ from wardroute.planning.bounds.bound_limits import obstacle
 from wardroute.planning.bounds.fallbacks import bounds_instead, outcome_with, with_claims
 from wardroute.planning.bounds.proofs import CERTIFY_SECONDS, certified_plan, prove, with_proofs
 from wardroute.planning.bounds.simulated import refuse_exact_method
+from wardroute.planning.bounds.stopped_runs import note_if_stopped
 from wardroute.planning.methods import METHODS, PULP_METHODS, Method, in_words, record_of
+from wardroute.planning.milp_model import write_whole_milp
 from wardroute.planning.provenance import finished, provenance_of
 from wardroute.runtime.clock import Timer
 from wardroute.runtime.errors import IllegalPlanError, InputError, SolverError
@@ -50,6 +52,7 @@ def solve(
     start_from: Plan | Result | None = None,
     solver: str | None = None,
     write_model: str | Path | None = None,
+    write_whole_model: str | Path | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Plan the static requests. The plan is checked, and Ctrl-C returns the best one so far.
@@ -66,7 +69,8 @@ def solve(
         hindsight: Plan the whole day, as if every request were known at the start.
         start_from: A valid plan to begin with. What is returned costs no more.
         solver: The MILP solver, for the PuLP models.
-        write_model: A .lp or .mps file to write a PuLP model to.
+        write_model: A .lp or .mps file to write a PuLP model to. That model is pruned.
+        write_whole_model: The same for the model of `milp_model`, which holds every legal plan.
         progress: Called with a `Progress` during long work.
     """
     instance = instance if isinstance(instance, Instance) else load(instance, seed=seed)
@@ -86,6 +90,8 @@ def solve(
     }
     if pulp_options and not chosen.uses_pulp:
         raise InputError(f"{next(iter(pulp_options))} is for the methods {in_words(PULP_METHODS, 'and')}")
+    if write_whole_model:
+        write_whole_milp(task, write_whole_model, write_model)
     recorded = {"objective": objective, "solver": solver, "certify": certify, "hindsight": hindsight}
     recorded["start_from"] = start is not None
     record = provenance_of(instance, chosen.name, budget, options={k: v for k, v in recorded.items() if v})
@@ -97,6 +103,7 @@ def solve(
         outcome = answer(task, chosen, budget.within(timer), start, pulp_options)
         if outcome.plan is None:
             raise SolverError(f"no plan was found in time; the best bound is {outcome.bound:.2f}")
+        note_if_stopped(task, chosen, outcome, timer)
         result = Result(plan=outcome.plan, cost=evaluate(instance, outcome.plan), provenance=record)
         if certify or chosen.exact:
             result = with_claims(result, outcome)

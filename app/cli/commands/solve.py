@@ -39,7 +39,10 @@ def command(
         ),
     ] = None,
     write_model: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the MILP as a .lp or .mps file.")
+        Path | None, typer.Option(metavar="FILE", help="Write the pruned MILP as a .lp or .mps file.")
+    ] = None,
+    write_whole_model: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the MILP that holds every legal plan.")
     ] = None,
     out: flags.Out = None,
     as_json: flags.Json = False,
@@ -58,8 +61,8 @@ def command(
     from wardroute.results.sol.reading import renumbered
 
     vet_outputs(out, source, [*options.files(), start_from])
-    if write_model:
-        refuse_overwriting(write_model, [source, *options.files(), start_from])
+    for path in filter(None, (write_model, write_whole_model)):
+        refuse_overwriting(path, [source, *options.files(), start_from])
     wanted: Any = objective
     with progress_bar() as progress:
         result = solve(
@@ -75,6 +78,7 @@ def command(
             start_from=renumbered(load_result(start_from), instance, start_from) if start_from else None,
             solver=solver,
             write_model=write_model,
+            write_whole_model=write_whole_model,
             progress=progress,
         )
     deliver(instance, result, out, as_json)
