@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from wardroute.formulations.first_plan import first_plan
 from wardroute.formulations.milp.solvers.solver_names import known_solver, warn_if_no_proof
-from wardroute.formulations.milp.whole.rows import row_of
 from wardroute.formulations.milp.whole.variant import Variant
 from wardroute.formulations.milp.whole.variant_proof import Candidate, VariantProof
 from wardroute.formulations.milp.whole.whole_model import WholeModel
@@ -77,8 +76,7 @@ def _best_or_error(proof: VariantProof) -> Candidate:
         )
     if proof.best is not None:
         return proof.best
-    names = [repr(row_of(row).name) for row in proof.variant.model.users_constraints()]
-    constraints = f"your constraints ({listed(names)})" if names else "your changes"
+    constraints = _constraints_in_words(proof.variant.model)
     if proof.bound == math.inf:
         raise InfeasibleError(f"the model is infeasible: no legal plan keeps {constraints}")
     message = f"no plan that keeps {constraints} was found, though there may be one"
@@ -87,6 +85,15 @@ def _best_or_error(proof: VariantProof) -> Candidate:
     if ran_out(proof.timer):
         raise SolverError(f"{message}: the run stopped at its time limit. {LIKELIER}")
     raise SolverError(f"{message}; try another solver" if proof.is_sound else f"{message}: {WIDE_NUMBERS}")
+
+
+def _constraints_in_words(model: WholeModel) -> str:
+    rows = model.users_constraints()
+    names = [repr(row.name) for row in rows if row.name]
+    parts = [listed(names)] if names else []
+    if unnamed := len(rows) - len(names):
+        parts.append(f"{unnamed:,} without a name")
+    return f"your constraints ({', and '.join(parts)})" if rows else "your changes"
 
 
 def _note_why_unproven(proof: VariantProof) -> None:

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from support.side_constraints import CHANGES, Facts, every_plan, fault, small_task
+from support.side_constraints import CHANGES, Facts, every_plan, fault, in_extreme_units, small_task
 from wardroute import milp_model
 from wardroute.formulations.milp.whole.retest import retest
 from wardroute.formulations.milp.whole.variant import Variant
@@ -15,6 +15,12 @@ from wardroute.runtime.clock import Timer
 def test_a_change_has_the_enumerated_optimum(seed, kind):
     """A sample of benchmarks/own_model.py."""
     assert fault(kind, seed, 3 + seed % 2) == ""
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_claim_is_wrong_in_extreme_units(seed):
+    """Seed 6 has numbers that no solver can be trusted with."""
+    assert in_extreme_units(seed) == ("open" if seed == 6 else "proven")
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -99,7 +99,8 @@ def test_a_constraint_that_only_idling_keeps_is_named_and_exact_times_keep_it(th
 def test_an_infeasible_model_is_said_to_be_so():
     model = milp_model(corridor())
     model.problem += model.arrival("c") <= 29, "too_soon"
-    with pytest.raises(InfeasibleError, match=r"infeasible.*'too_soon'"):
+    model.problem += model.robots <= 2
+    with pytest.raises(InfeasibleError, match=r"infeasible.*'too_soon', and 1 without a name"):
         model.solve()
 
 

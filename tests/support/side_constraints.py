@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from support.scales import extreme_task
 from support.scopes import SCOPES, awkward_task, mixed_task
-from wardroute import InfeasibleError, milp_model
+from wardroute import InfeasibleError, SolverError, milp_model
 from wardroute.model.plans.evaluate import schedules
 from wardroute.model.plans.stop import DEPOT
+from wardroute.model.solver import cost_tolerance
 from wardroute.model.tasks.legality import is_legal
 from wardroute.model.tasks.task import plan_rejecting_the_rest, tails_of
 
@@ -307,3 +309,29 @@ def fault(kind, seed, most_stops, solver="cbc"):
     if result.status == "optimal" and math.isclose(value, optimum, rel_tol=1e-6, abs_tol=1e-6):
         return ""
     return f"{result.status} {value}, bound {result.bound}, but the optimum is {optimum}"
+
+
+def in_extreme_units(seed, solver="cbc"):
+    """ "proven", "open" (a true bound and no claim), or what is wrong. The changes are those without a unit."""
+    rng = np.random.default_rng(seed)
+    tasks = (extreme_task(attempt)[1] for attempt in count(seed, 100_043))
+    task = next(each for each in tasks if 2 <= len(each.activities) <= 4)
+    draws = [_arc(1), _arc(0), _apart, _stops_on_a_trip, _reload]
+    plans = [Facts(task, plan) for plan in every_plan(task)]
+    best = min(plans, key=lambda facts: facts.cost)
+    changes = [draws[seed % len(draws)](task, rng, plans) for _ in range(10)]
+    change = max(changes, key=lambda change: change.price(best))
+    optimum = min(facts.cost + change.price(facts) for facts in plans)
+    model = milp_model(task)
+    change.add(model)
+    try:
+        result = model.solve(solver=solver)
+    except InfeasibleError:
+        return "proven" if optimum == math.inf else f"infeasible, but the optimum is {optimum}"
+    except SolverError:
+        return "open"
+    if change.price(Facts(task, result.plan)):
+        return "the plan breaks the constraint"
+    if result.bound > optimum + 2 * cost_tolerance(task.instance, optimum):
+        return f"{result.status} {result.objective}, bound {result.bound}, but the optimum is {optimum}"
+    return "proven" if result.status == "optimal" else "open"

@@ -82,7 +82,7 @@ class Variant:
         for row in self.rows:
             if sizes := [abs(weight) * ours[each] for each, weight in row.terms.items() if each in ours]:
                 largest = max(sizes)
-                for variable in row.terms.keys() - ours.keys():
+                for variable in (each for each in row.terms if each not in ours):
                     theirs.setdefault(variable, power_of_two(largest / abs(row.terms[variable])))
         units = theirs | ours
         return {each: units.get(each, 1.0) for each in self.ranges if not is_integer(each)}
@@ -94,7 +94,7 @@ class Variant:
 
         free: list[LpVariable] = [each for each, (low, high) in self.ranges.items() if high - low == math.inf]
         column = {variable: index for index, variable in enumerate(free)}
-        rows = [row for row in self.rows if not column.keys().isdisjoint(row.terms)]
+        rows = [row for row in self.rows if any(each in column for each in row.terms)]
         matrix = dok_array((len(rows) + 1, len(free)))
         for index, row in enumerate([self.objective, *rows]):
             terms = {
