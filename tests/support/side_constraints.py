@@ -312,7 +312,7 @@ def fault(kind, seed, most_stops, solver="cbc"):
 
 
 def in_extreme_units(seed, solver="cbc"):
-    """ "proven", "open" (a true bound and no claim), or what is wrong. The changes are those without a unit."""
+    """With a change that has no unit: "proven", "open" (a true bound and no claim), or what is wrong."""
     rng = np.random.default_rng(seed)
     tasks = (extreme_task(attempt)[1] for attempt in count(seed, 100_043))
     task = next(each for each in tasks if 2 <= len(each.activities) <= 4)
