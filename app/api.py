@@ -19,6 +19,7 @@ from wardroute.model.tasks.task import Task
 from wardroute.model.tasks.user_rules import Rule
 from wardroute.planning.live.answer import Answer
 from wardroute.planning.live.dispatcher import Dispatcher
+from wardroute.planning.milp_model import MilpModel, milp_model
 from wardroute.planning.provenance import version
 from wardroute.planning.static import solve
 from wardroute.planning.whole_day import run
@@ -56,6 +57,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Location",
+    "MilpModel",
     "Parameters",
     "Pickup",
     "Plan",
@@ -85,6 +87,7 @@ __all__ = [
     "generate",
     "load",
     "load_result",
+    "milp_model",
     "plot",
     "reproduce",
     "run",
