@@ -90,7 +90,7 @@ def _figure(instance: Instance, plan: Plan, objective: Objective) -> Figure:
         sum_of_costs = f"Simulated cost {cost.total:,.0f} = {parts} (by the paper's formula {formula:,.0f})"
     figure.suptitle(
         f"{_label(instance.name, 60)}: {len(plan.served):,} of {len(instance.requests):,} requests served\n"
-        sum_of_costs,
+        f"{sum_of_costs}",
         fontsize=11,
         linespacing=1.5,
     )
