@@ -6,9 +6,12 @@ import numpy as np
 import pytest
 
 from support.corridor import at, corridor, parcel, plan_of, text_of
+from support.enumeration import cheapest_by_fleet
+from support.ruled import ruled_task
 from support.scopes import mixed_task, random_plan
-from wardroute import InputError, Robot, SolverError, check, generate, load_result, save, solve
+from wardroute import Budget, InputError, Robot, SolverError, check, generate, load_result, save, solve
 from wardroute.heuristics.search.rules.referee import Referee
+from wardroute.heuristics.search.solver import search
 from wardroute.model.tasks.network import NodeNumbers
 from wardroute.model.tasks.task import tails_of
 
@@ -128,3 +131,12 @@ def test_the_referees_visits_are_the_evaluators(scope):
                 assert (*one[1:], one.parcel_load) == pytest.approx((*other[1:], other.parcel_load), abs=1e-9)
             compared += len(nodes)
     assert compared > 50
+
+
+@pytest.mark.parametrize("objective", ["mean", "stochastic", "simulated"])
+def test_it_finds_the_enumerated_optimum_under_random_rules(objective):
+    for seed in (0, 1, 5, 9, 11, 14):
+        task = ruled_task(seed, 3, objective)
+        if optima := cheapest_by_fleet(task):
+            plan = search(task, Budget(iterations=1000))
+            assert task.cost(plan) == pytest.approx(min(optima.values())), seed
