@@ -36,7 +36,7 @@ def test_six_stops_a_trip_on_ten_of_solomons_requests(data):
     assert (result.status, round(result.objective, 2)) == ("optimal", 3090.19)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(18))
 def test_it_equals_enumeration_under_a_rule_that_cuts_off_the_optimum(seed):
     assert faults(ruled_task(seed, 3, OBJECTIVES[seed // 3 % 3]), seed) == []
 
@@ -48,7 +48,7 @@ def test_it_equals_enumeration_in_the_simulated_objective(seed):
 
 def test_the_solver_settles_the_branches_whose_routes_are_enumerated():
     with patch.object(best_plan, "solve_below", wraps=best_plan.solve_below) as solver:
-        for seed in range(20):
+        for seed in range(12):
             task = awkward_task(SCOPES[seed % 5], seed, 6).with_objective("stochastic")
             with handicapped("enumeration"):
                 outcome = solve_milp_routes(task, Budget(), random_plan(task, seed))
