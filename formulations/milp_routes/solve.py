@@ -5,11 +5,11 @@ import os
 from dataclasses import replace
 
 from wardroute.formulations.first_plan import first_plan
+from wardroute.formulations.milp.model_file import model_path, write_pruned_model
 from wardroute.formulations.milp.solvers.solver_names import known_solver, warn_if_no_proof
 from wardroute.formulations.milp_routes.best_plan import BestPlan
 from wardroute.formulations.milp_routes.columns import Column, columns_of, priced
 from wardroute.formulations.milp_routes.lower_model import LowerModel, is_priced_exactly
-from wardroute.formulations.milp_routes.model_file import model_path, write_problem
 from wardroute.formulations.milp_routes.partitioning import Partitioning, cheapest_of_each_set
 from wardroute.formulations.milp_routes.pools import solve_by_pools
 from wardroute.formulations.milp_routes.rounds import Rounds
@@ -51,7 +51,7 @@ def solve_milp_routes(
     if path is not None and outcome.plan is not None:
         columns = filter(None, (priced(task, column.robot, column.tail) for column in listed))
         cheapest = cheapest_of_each_set([*columns_of(task, outcome.plan), *columns])
-        write_problem(Partitioning(task, cheapest, task.fleet_sizes).problem, path)
+        write_pruned_model(Partitioning(task, cheapest, task.fleet_sizes).problem, task, path)
     return outcome
 
 

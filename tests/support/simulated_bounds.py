@@ -1,10 +1,9 @@
 """The simulated objective's bounds against enumeration, on awkward tasks."""
 
-from dataclasses import replace
-
 from support.branching import HANDICAPS, handicapped
 from support.enumeration import cheapest_by_fleet, cheapest_plan
-from support.scopes import SCOPES, awkward_task, mixed_task, random_plan
+from support.ruled import free_task
+from support.scopes import random_plan
 from wardroute import Budget
 from wardroute.formulations.branch_and_price.completion.resolutions import RESOLUTIONS
 from wardroute.formulations.simple_bound import simple_bounds
@@ -13,16 +12,7 @@ from wardroute.planning.bounds.proofs import certified_plan
 
 
 def simulated_task(seed, size):
-    """Scopes, distributions and kinds of instance take turns, so 30 seeds in a row have every mixture."""
-    scope = SCOPES[seed % len(SCOPES)]
-    if seed % 3 == 0:
-        task = awkward_task(scope, seed, size + 1)
-    elif seed % 3 == 1:
-        task = mixed_task(scope, seed, size + 1, ("loading_time", "end", "lateness_cost"))
-    else:
-        task = mixed_task(scope, seed, size)
-    instance = task.instance.with_parameters(distribution="lognormal" if seed % 2 else "normal")
-    return replace(task, instance=instance).with_objective("simulated")
+    return free_task(seed, size, "simulated")
 
 
 def faults(task, seed):
