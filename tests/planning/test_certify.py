@@ -28,7 +28,7 @@ def test_hindsight_plans_the_whole_day_with_any_method_of_stage_two(method):
 
 
 def test_a_method_of_stage_one_refuses_hindsight_and_names_those_that_take_it():
-    with pytest.raises(InputError, match=r"tabu solves stage 1 only.*'search' or 'exact'"):
+    with pytest.raises(InputError, match=r"tabu solves stage 1 only.*'search', 'exact' or 'milp-routes'"):
         wardroute.solve("demo-small", "tabu", hindsight=True)
 
 
