@@ -148,7 +148,7 @@ def hospitals(journal: Journal, options: Namespace) -> None:
 def others(journal: Journal, options: Namespace) -> None:
     """Other families: Solomon's, and hospitals with parcels, one of them with named robots."""
     instances = {name: wardroute.load(options.data / "solomon" / f"{name}.txt") for name in SOLOMON}
-    for seed, size, fleet in ((131, 60, None), (132, 80, None), (133, 60, 5)):
+    for seed, size, fleet in ((131, 60, None), (132, 80, None), (134, 60, 5)):
         named = {"fleet": fleet} if fleet else {}
         instances[f"parcels {seed}"] = generate(
             "hospital", size=size, seed=seed, dynamism=0, parcels=30, **named

@@ -6,6 +6,7 @@ from dataclasses import replace
 from wardroute.heuristics.search.annealer import Annealer, Found
 from wardroute.heuristics.search.annealers import annealer_for
 from wardroute.heuristics.search.fleet_race import FleetRace
+from wardroute.heuristics.search.solution.links import links_of
 from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer
 
@@ -22,7 +23,7 @@ FEW_STOPS, FINE_ITERATIONS, FINE_HEATS = 12, 500, (0.1, 0.01, 0.001, 0.0)
 
 def best_of_long_runs(task: Task, annealer: Annealer, race: FleetRace) -> Found:
     race.run(RACE_SHARE, TRIAL_SHARE)
-    _run_at_length(annealer, race, 1 - POLISH_SHARE * annealer.smallness)
+    _run_at_length(task, annealer, race, 1 - POLISH_SHARE * annealer.smallness)
     leader, share = race.leader, 1 - annealer.spent
     if len(task.activities) > FEW_STOPS:
         race.note(
@@ -39,7 +40,7 @@ def best_of_long_runs(task: Task, annealer: Annealer, race: FleetRace) -> Found:
     return leader
 
 
-def _run_at_length(annealer: Annealer, race: FleetRace, until: float) -> None:
+def _run_at_length(task: Task, annealer: Annealer, race: FleetRace, until: float) -> None:
     """Each long run is for the size of fleet that it may make the cheapest."""
     runs = Counter[int]()
 
@@ -51,5 +52,8 @@ def _run_at_length(annealer: Annealer, race: FleetRace, until: float) -> None:
         while not annealer.has_spent(LAST_TRIAL_SHARE) and (size := race.untried_rival()) is not None:
             race.note(size, annealer.run(race.leader.links, size, TRIAL_SHARE))
         fleet = min([race.fleet, *filter(race.has_run, race.rivals())], key=optimistic_total)
-        race.note(fleet, annealer.run(race.best_with(fleet).links, fleet, (until - annealer.spent) / left))
+        # Annealing seldom leaves a poor choice among robots that differ, so some of their runs start afresh.
+        is_fresh = annealer.problem.robots_differ and left > 1
+        links = links_of(task, annealer.problem) if is_fresh else race.best_with(fleet).links
+        race.note(fleet, annealer.run(links, fleet, (until - annealer.spent) / left))
         runs[fleet] += 1
