@@ -86,7 +86,8 @@ def solve(
     _ = instance.travel  # Worked out before the task copies the instance, so that the two share it.
     task = (free_hindsight_task if hindsight else static_task)(instance, kind)
     refuse_exact_method(chosen, kind)
-    task = replace(task, rules=checked_rules(rules))
+    if rules := checked_rules(rules):  # A copy of the task tests every request again.
+        task = replace(task, rules=rules)
     chosen.require_takes(task)
     start = None if start_from is None else _starting_plan(task, chosen, start_from)
     pulp_options = {

@@ -15,10 +15,14 @@ TRIAL_SHARE, RACE_SHARE, LAST_TRIAL_SHARE = 0.04, 0.2, 0.65
 LONG_RUNS = 3
 # The share of its lateness that a long run might take off a short one's.
 REMOVABLE_LATENESS = 0.5
-# The last and cooler run.
+# Of a long run's budget, for a last and cooler one. They serve every objective.
 POLISH_SHARE, POLISH_HEAT = 0.15, 0.3
 # With so few stops, short and ever cooler runs on the evaluator's own grid tell near ties apart.
 FEW_STOPS, FINE_ITERATIONS, FINE_HEATS = 12, 500, (0.1, 0.01, 0.001, 0.0)
+
+
+def polish(annealer: Annealer, leader: Found, fleet: int, until: float) -> Found:
+    return annealer.run(leader.links, fleet, until - annealer.spent, heat=POLISH_HEAT * annealer.smallness)
 
 
 def best_of_long_runs(task: Task, annealer: Annealer, race: FleetRace) -> Found:
@@ -26,9 +30,7 @@ def best_of_long_runs(task: Task, annealer: Annealer, race: FleetRace) -> Found:
     _run_at_length(task, annealer, race, 1 - POLISH_SHARE * annealer.smallness)
     leader, share = race.leader, 1 - annealer.spent
     if len(task.activities) > FEW_STOPS:
-        race.note(
-            race.fleet, annealer.run(leader.links, race.fleet, share, heat=POLISH_HEAT * annealer.smallness)
-        )
+        race.note(race.fleet, polish(annealer, leader, race.fleet, 1.0))
         return race.leader
     budget = replace(annealer.budget.within(annealer.timer), progress=None)
     iterations = annealer.iterations and round(share * annealer.iterations)

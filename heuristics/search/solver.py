@@ -4,7 +4,7 @@ from wardroute.heuristics.search.annealer import Annealer, Found
 from wardroute.heuristics.search.annealers import annealer_for
 from wardroute.heuristics.search.fleet_race import RACE_SHARE, RUN_SHARE, FleetRace
 from wardroute.heuristics.search.hard_windows import fewer_robots_always_pay, has_hard_windows, smallest_fleet
-from wardroute.heuristics.search.long_runs import best_of_long_runs
+from wardroute.heuristics.search.long_runs import POLISH_SHARE, best_of_long_runs, polish
 from wardroute.heuristics.search.problem import Problem, problem_of
 from wardroute.heuristics.search.solution.links import links_of, plan_of
 from wardroute.heuristics.search.solution.route_pool import MOST_NODES
@@ -17,8 +17,6 @@ from wardroute.runtime.errors import InputError, SolverError
 
 # Of the budget, for a first plan in which each robot is charged for; and its most iterations for each stop.
 FIRST_SHARE, FIRST_ITERATIONS = 0.05, 25
-# Of a long run's budget, for a last and cooler one.
-POLISH_SHARE, POLISH_HEAT = 0.15, 0.3
 # In iterations for each stop: beyond this, another run gains more than a longer one.
 LONG_RUN, MOST_LONG_RUNS = 1_500, 6
 
@@ -69,7 +67,7 @@ def _improved(task: Task, annealer: Annealer, leader: Found) -> Found:
         leader = _better(leader, annealer.fit(links_of(task, problem), network.max_robots, RACE_SHARE / 2))
     if are_windows_hard and leader.is_punctual and fewer_robots_always_pay(problem, leader):
         leader = smallest_fleet(annealer, leader, 1 - POLISH_SHARE)
-        return _better(leader, _polish(annealer, leader, leader.robots, 1.0))
+        return _better(leader, polish(annealer, leader, leader.robots, 1.0))
     race = FleetRace(annealer, leader)
     if not task.rules and _is_worth_a_trial(annealer, race):
         _anneal_or_recombine(annealer, race)
@@ -118,7 +116,7 @@ def _anneal_or_recombine(annealer: Annealer, race: FleetRace) -> None:
     if not annealer.has_spent(1 - LAST_SHARE):
         _anneal_at_length(annealer, race, 1 - SECOND_SHARE * (1 - annealer.spent))
         restarts.run(1 - LAST_SHARE)
-    race.note(race.fleet, _polish(annealer, race.leader, race.fleet, 1.0))
+    race.note(race.fleet, polish(annealer, race.leader, race.fleet, 1.0))
 
 
 def _anneal_at_length(annealer: Annealer, race: FleetRace, until: float, runs: int = 1) -> None:
@@ -129,7 +127,7 @@ def _anneal_at_length(annealer: Annealer, race: FleetRace, until: float, runs: i
         end = until - (until - annealer.spent) * (left - 1) / left
         share = end - POLISH_SHARE * annealer.smallness * whole / runs - annealer.spent
         race.note(race.fleet, annealer.run(race.leader.links, race.fleet, share))
-        race.note(race.fleet, _polish(annealer, race.leader, race.fleet, end))
+        race.note(race.fleet, polish(annealer, race.leader, race.fleet, end))
 
 
 def _long_runs(annealer: Annealer) -> int:
@@ -138,10 +136,6 @@ def _long_runs(annealer: Annealer) -> int:
         return 1
     affordable = annealer.expected_iterations / (LONG_RUN * len(annealer.network.nodes))
     return int(max(1, min(MOST_LONG_RUNS, affordable)))
-
-
-def _polish(annealer: Annealer, leader: Found, fleet: int, until: float) -> Found:
-    return annealer.run(leader.links, fleet, until - annealer.spent, heat=POLISH_HEAT * annealer.smallness)
 
 
 def _better(leader: Found, found: Found | None) -> Found:
