@@ -10,6 +10,7 @@ from wardroute.model.plans.stop import Stop
 from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import Parameters
+from wardroute.model.problem.period import Period
 from wardroute.model.problem.request import Location, Pickup, Request
 from wardroute.model.problem.robot import Robot
 from wardroute.model.result import Decision, Event, Provenance, Result
@@ -59,6 +60,7 @@ __all__ = [
     "Location",
     "MilpModel",
     "Parameters",
+    "Period",
     "Pickup",
     "Plan",
     "Policy",

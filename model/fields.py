@@ -25,6 +25,13 @@ def numbers_if_given(frozen: object, label: str, *names: str, least: float | Non
             store(frozen, **{name: number(value, f"{label}{name}", least=least)})
 
 
+def positive_if_given(frozen: object, label: str, *names: str) -> None:
+    numbers_if_given(frozen, label, *names)
+    for name in names:
+        if (value := getattr(frozen, name)) is not None and value <= 0:
+            raise InputError(f"{label}{name} must be more than 0, not {value:g}")
+
+
 def whole_number(value: object, label: str, *, least: int) -> int:
     if isinstance(value, float) and value.is_integer():
         value = int(value)

@@ -9,6 +9,7 @@ from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.stop import Route
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import Objective, Parameters
+from wardroute.model.problem.period import Period
 from wardroute.model.solver import Status
 from wardroute.runtime.errors import InputError
 from wardroute.runtime.notebook import html_table
@@ -30,7 +31,9 @@ class Decision:
     """The requests that it gave to another robot. None if its file does not say."""
 
 
-EventKind = Literal["cancel", "done", "out_of_service", "back_in_service", "recover"]
+EventKind = Literal[
+    "cancel", "done", "out_of_service", "back_in_service", "recover", "add_delay", "withdraw_delay"
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +56,10 @@ class Event:
     """The requests that went to another robot."""
     stranded: Mapping[str, str] = field(default_factory=dict)
     """For a breakdown: the location at which each parcel on board was left."""
+    level: float | None = None
+    """The battery's real level that the robot reported, as a share of full."""
+    period: Period | None = None
+    """The delay that is added, or that is withdrawn, as it was until then."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -180,7 +187,7 @@ def has_events(result: Result) -> bool:
 def require_no_events(result: Result, work: str) -> None:
     """For work that takes the robots to keep to the plan."""
     if has_events(result):
-        raise InputError(f"{work} a day with reports, cancellations or breakdowns")
+        raise InputError(f"{work} a day with reports, cancellations, breakdowns or delays")
 
 
 def relative_gap(cost: float, bound: float) -> float:

@@ -104,6 +104,11 @@ def location_of(instance: Instance, stop: Stop, robot_id: str | None) -> str:
     return instance.robot_type(robot_id).depot if activity is None else activity.location
 
 
-def time_at_depot(instance: Instance, stop: Stop) -> float:
-    """The certain time that a robot spends at `stop` before it can leave: 0 unless that is a depot stop."""
+def loading_at(instance: Instance, stop: Stop) -> float:
+    """0 unless that is a depot stop."""
     return instance.parameters.loading_time if stop.kind == "depot" else 0.0
+
+
+def time_at_depot(instance: Instance, stop: Stop) -> float:
+    """The certain time that a robot spends at `stop` before it can leave, in loading and charging."""
+    return loading_at(instance, stop) + stop.charge

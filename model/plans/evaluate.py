@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from wardroute.model.plans.activity import Activity, activity_at, time_at_depot
 from wardroute.model.plans.clocks import Clock, clock_for
-from wardroute.model.plans.legs import leg_time, legs_of, paid_travel
+from wardroute.model.plans.legs import is_ordinary, leg_time, legs_of, paid_travel, timed_leg
+from wardroute.model.plans.levels import with_levels
 from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.shorthand import spelt_out
 from wardroute.model.plans.steps import (
@@ -21,7 +22,7 @@ from wardroute.model.plans.steps import (
 from wardroute.model.plans.stop import Route, Stop
 from wardroute.model.plans.timing import floor_of
 from wardroute.model.plans.visit import Visit
-from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.instance import Instance, battery_of
 from wardroute.model.problem.parameters import Timing, checked_timing
 from wardroute.runtime.errors import InputError
 
@@ -58,7 +59,15 @@ def schedule(
         objective: "stochastic", "mean" for no variance, or "simulated" for whole distributions.
         robot_id: The route's own among the plan's `robot_ids`, where the instance's robots differ.
     """
-    clock = clock_for(instance, checked_timing(objective), instance.robot_type(robot_id).start)
+    visits = _timed(instance, route, checked_timing(objective), robot_id)
+    if (battery := battery_of(instance, robot_id)) is None:
+        return visits
+    certain = visits if objective == "mean" else _timed(instance, route, "mean", robot_id)
+    return with_levels(instance, route, robot_id, battery, visits, certain)
+
+
+def _timed(instance: Instance, route: Route, objective: Timing, robot_id: str | None) -> tuple[Visit, ...]:
+    clock = clock_for(instance, objective, instance.robot_type(robot_id).start)
     return timed_by(clock, instance, route, objective, robot_id)
 
 
@@ -93,12 +102,21 @@ def timed_by(
 
         if objective == "any holds":
             clock.set(clock.time[0])
-        if floor > -math.inf:
-            clock.wait(floor)
-        duration, variance = leg_time(legs, origin, place, clock.time[0])
-        clock.travel(duration, variance, earliest)
+        if stop.left_at is None:
+            if floor > -math.inf:
+                clock.wait(floor)
+            leaves, duration, variance = timed_leg(legs, origin, place, clock.time[0], earliest)
+            clock.travel(duration, variance, earliest)
+        else:
+            leaves = stop.left_at
+            duration, variance = leg_time(legs, origin, place, leaves)
+            clock.set(leaves)
+            clock.travel(duration, variance, -math.inf)
         lateness, chance = _arrive_as_known(clock, stop, earliest, latest, service)
         departure, arrival = clock.departure(duration), clock.time
+        paid = paid_travel(legs, origin, place)
+        if stop.left_at is not None or not (objective == "simulated" or is_ordinary(duration, paid)):
+            departure = min(leaves, arrival[0])  # At any other moment the leg would take another time.
 
         if activity is None:
             clock.spend(0.0 if is_home else time_at_depot(instance, stop), 0.0)
@@ -108,15 +126,15 @@ def timed_by(
             clock.set(stop.done_at)
         loads = loads_after(loads, activity)
         hold = floor_of(stop.hold_until, start)
-        paid = paid_travel(legs, origin, place)
         values = stop.request, departure, paid, *arrival, lateness, chance, *clock.time, loads[0]
-        if loads[1] or stop.pickup or stop.skipped:
+        if loads[1] or stop.pickup or stop.skipped or duration != paid:
             visit = Visit(
                 *values,
                 pickup=stop.pickup,
                 parcel_load=loads[1],
                 skipped=stop.skipped,
                 stranded_at=stop.stranded_at,
+                duration=duration,
             )
         else:
             visit = Visit._make(values)  # The quickest way, for the most common kind.
@@ -164,7 +182,9 @@ def evaluate(instance: Instance, plan: Plan, objective: Timing = "stochastic") -
         objective: "stochastic", "mean" for no variance, or "simulated" for what `simulate` estimates.
     """
     plan = spelt_out(instance, plan)
-    return cost_of(instance, plan, schedules(instance, plan, objective))
+    timing = checked_timing(objective)
+    timed = (_timed(instance, route, timing, robot_id) for robot_id, route in robots_and_routes(plan))
+    return cost_of(instance, plan, timed)
 
 
 def cost_of(instance: Instance, plan: Plan, timed: Iterable[Iterable[Visit]]) -> Cost:

@@ -1,16 +1,17 @@
 """A stop of a route. Solvers, events and files pass `Stop`s; a list of ids is only the users' shorthand."""
 
 from collections.abc import Iterable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
-from wardroute.model.fields import identifier, numbers_if_given
+from wardroute.model.fields import identifier, number, numbers_if_given, store
+from wardroute.model.problem.battery import checked_level
 from wardroute.model.problem.request import Request
 from wardroute.runtime.errors import InputError
 
 StopKind = Literal["depot", "delivery", "pickup"]
-FACTS = ("done_at", "overdue_at", "skipped", "stranded_at", "out_at")
+FACTS = ("done_at", "overdue_at", "skipped", "stranded_at", "out_at", "left_at", "level")
 
 
 @dataclass(frozen=True)
@@ -18,13 +19,15 @@ class Stop:
     """A stop of one `kind`: "depot", "delivery" or "pickup". The robot does not leave it before `hold_until`.
 
     A depot stop has no `request`. A parcel has two stops, and `pickup` marks the one where it is fetched.
-    The keyword fields say what really happened, and only a dispatcher's events set them.
+    The keyword fields after `charge` say what really happened, and only a dispatcher's events set them.
     """
 
     request: str | None
     hold_until: float | None = None
     pickup: bool = False
     _: KW_ONLY
+    charge: float = 0.0
+    """For a depot: how long the robot stays to charge, on top of any loading."""
     done_at: float | None = None
     """When the robot finished it. At a depot that is before any loading."""
     overdue_at: float | None = None
@@ -35,11 +38,21 @@ class Stop:
     """For a pickup: the location at which a broken robot left the parcel."""
     out_at: float | None = None
     """For a depot: the robot went out of service then, and was taken here. `done_at` is its return."""
+    left_at: float | None = None
+    """When the robot set out for it, if a delay was added or withdrawn while it was on its way."""
+    level: float | None = None
+    """The battery's real level, as a share of full, if the robot reported that with `done_at`."""
 
     def __post_init__(self) -> None:
         if self.request is not None:
             identifier(self.request, "a stop's request")
-        numbers_if_given(self, "", "hold_until", "done_at", "overdue_at", "out_at")
+        numbers_if_given(self, "", "hold_until", "done_at", "overdue_at", "out_at", "left_at")
+        if self.charge != 0 or self.charge is False:
+            store(self, charge=number(self.charge, "charge", least=0))
+            if self.request is not None:
+                raise InputError(f"only a depot stop has a charge, not the stop of {self.request!r}")
+        if self.level is not None:
+            store(self, level=checked_level(self.level))
         if not isinstance(self.skipped, bool):
             raise InputError(f"skipped must be true or false, not {self.skipped!r}")
         if self.stranded_at is not None and not (identifier(self.stranded_at, "stranded_at") and self.pickup):
@@ -86,7 +99,7 @@ def plain_stop(request: str | None, pickup: bool) -> Stop:
 
 def as_planned(stop: Stop) -> Stop:
     """With only what a solver chooses, and so without its hold and its facts."""
-    return plain_stop(stop.request, stop.pickup)
+    return Stop(None, charge=stop.charge) if stop.charge else plain_stop(stop.request, stop.pickup)
 
 
 def stops_for(request: Request) -> list[Stop]:
@@ -116,4 +129,6 @@ def without_empty_trips(anchor: Stop, stops: Iterable[Stop]) -> Route:
     for stop in (*stops, DEPOT):
         if stop.request is not None or tail[-1].request is not None:
             tail.append(stop)
+    if tail[-1].charge:  # A robot that has come home for good charges without being told to.
+        tail[-1] = replace(tail[-1], charge=0.0)
     return tuple(tail[1:])

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple, NoReturn, Self
 from wardroute.model.plans.stop import StopKind, kind_of
 
 _NAMED_ONLY = ("pickup", "parcel_load", "skipped", "stranded_at")
+# Set only where an instance has periods or batteries.
+_OF_A_SITE = ("duration", "level", "departure_level")
 
 
 class _Unpacked(NamedTuple):
@@ -35,6 +37,10 @@ class Visit(_Unpacked):
     """Whether the robot only arrives here, as the request was cancelled or the robot broke down."""
     stranded_at: str | None = None
     """Where the parcel is fetched, if a broken robot has left it there."""
+    level: float | None = None
+    """The battery's, as a time, when this stop is done or this depot is reached. None without a battery."""
+    departure_level: float | None = None
+    """Likewise, on leaving for this stop."""
 
     def __new__(
         cls,
@@ -53,6 +59,9 @@ class Visit(_Unpacked):
         parcel_load: float = 0.0,
         skipped: bool = False,
         stranded_at: str | None = None,
+        duration: float | None = None,
+        level: float | None = None,
+        departure_level: float | None = None,
     ) -> Self:
         arriving = departure, travel, arrival, arrival_variance, lateness, chance_on_time
         visit = super().__new__(cls, request, *arriving, finish, finish_variance, delivered)
@@ -60,18 +69,28 @@ class Visit(_Unpacked):
             vars(visit).update(
                 pickup=pickup, parcel_load=parcel_load, skipped=skipped, stranded_at=stranded_at
             )
+        if duration is not None and duration != travel:
+            vars(visit).update(duration=duration)
+        if level is not None:
+            vars(visit).update(level=level, departure_level=departure_level)
         return visit
+
+    @property
+    def duration(self) -> float:
+        """How long the leg takes. Outside any period that is `travel`, which is what is paid for."""
+        return vars(self).get("duration", self.travel)
 
     @property
     def kind(self) -> StopKind:
         return kind_of(self.request, self.pickup)
 
     def _all_fields(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in (*self._fields, *_NAMED_ONLY)}
+        in_use = [name for name in _OF_A_SITE if name in vars(self)]
+        return {name: getattr(self, name) for name in (*self._fields, *_NAMED_ONLY, *in_use)}
 
     def _replace(self, /, **changes: Any) -> Self:
         fields = self._all_fields()
-        if unknown := [name for name in changes if name not in fields]:
+        if unknown := [name for name in changes if name not in (*fields, *_OF_A_SITE)]:
             raise ValueError(f"a visit has no field {unknown[0]!r}")
         return type(self)(**fields | changes)
 

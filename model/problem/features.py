@@ -13,6 +13,8 @@ FEATURES = {
     "end": "a closing time (end)",
     "lateness_cost": "a request's own lateness_cost",
     "skills": "skills (requests with needs)",
+    "periods": "periods (busy hours and delays)",
+    "batteries": "batteries",
 }
 
 
@@ -25,5 +27,7 @@ def features_of(instance: "Instance") -> frozenset[str]:
         "end": parameters.end is not None or any(robot.end is not None for robot in instance.robots),
         "lateness_cost": any(request.lateness_cost is not None for request in requests),
         "skills": any(request.needs for request in requests),
+        "periods": bool(instance.periods),
+        "batteries": parameters.battery is not None or any(robot.battery for robot in instance.robots),
     }
     return frozenset(name for name in FEATURES if in_use[name])

@@ -11,18 +11,19 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from wardroute.model.fields import LARGEST_NUMBER, identifier, number, store
+from wardroute.model.fields import identifier, number, store
+from wardroute.model.problem.battery import Battery, battery_from
 from wardroute.model.problem.file_notes import FileNotes
+from wardroute.model.problem.matrices import Matrix, square
 from wardroute.model.problem.parameters import Parameters
+from wardroute.model.problem.period import Period, period_digest, periods_on
 from wardroute.model.problem.request import Location, Request
 from wardroute.model.problem.robot import Robot, RobotType, type_of
 from wardroute.model.problem.skills import Skills, needs_in_words, skills_of
 from wardroute.runtime.errors import InputError
 from wardroute.runtime.notebook import html_table
 
-Matrix = NDArray[np.float64]
 Named = TypeVar("Named", Location, Request, Robot)
 
 # The fields of format version 1, in the order in which they are hashed.
@@ -40,6 +41,7 @@ class Instance:
     """Matrices are in the order of `locations`. Without `travel_times`, travel is Euclidean distance.
 
     `robots` is the whole fleet. Without it there is any number of identical ones.
+    `periods` are the times at which legs take longer or shorter.
     """
 
     capacity: float
@@ -51,6 +53,7 @@ class Instance:
     travel_variances: Matrix | None = field(default=None, repr=False)
     parameters: Parameters = field(default_factory=Parameters)
     robots: Sequence[Robot] = field(default=(), repr=False)
+    periods: Sequence[Period] = field(default=(), repr=False)
     clock_times: bool = False
     """Whether times are minutes from midnight, to be shown as clock times."""
     derivation: Mapping[str, Any] = field(default_factory=dict, repr=False)
@@ -61,6 +64,9 @@ class Instance:
     _requests: dict[str, Request] = field(init=False, repr=False)
     _types: dict[str | None, RobotType] = field(init=False, repr=False)
     _skills: dict[str | None, Skills] = field(init=False, repr=False)
+    _batteries: dict[str | None, Battery | None] = field(init=False, repr=False)
+    _from_periods: dict[str, Any] = field(init=False, repr=False)
+    """For what is worked out from the periods. Copies with the same ones share it."""
     _activities: dict[tuple[str, bool], Any] = field(init=False, repr=False)
     """For `activity_of` to keep its answers in. Copies with the same parameters share it."""
 
@@ -77,7 +83,7 @@ class Instance:
         self._require_location(identifier(self.depot, "depot"), "depot")
         for name in ("travel_times", "travel_variances"):
             if getattr(self, name) is not None:
-                store(self, **{name: _square(getattr(self, name), name, list(locations))})
+                store(self, **{name: square(getattr(self, name), name, list(locations))})
         if self.travel_times is None:
             for location in self.locations:
                 if location.x is None:
@@ -85,6 +91,10 @@ class Instance:
         store(self, robots=tuple(_by_id(self.robots or (), Robot).values()))
         self._store_requests(self.requests)
         self._store_types()
+        self._store_periods(self.periods or ())
+
+    def _store_periods(self, periods: Iterable[Period]) -> None:
+        store(self, periods=periods_on(periods, list(self._places), self._require_location), _from_periods={})
 
     def _store_types(self) -> None:
         fleet: dict[str | None, Robot | None] = {robot.id: robot for robot in self.robots} or {None: None}
@@ -93,10 +103,12 @@ class Instance:
         }
         for name, each in types.items():
             self._require_location(each.depot, f"robot {name!r}: depot")
-        if len(set(types.values())) == 1:
+        batteries = {name: battery_from(each, self.parameters) for name, each in fleet.items()}
+        if len(set(types.values())) == len(set(batteries.values())) == 1:
             types[None] = next(iter(types.values()))
+            batteries[None] = next(iter(batteries.values()))
         skills = {robot.id: skills_of(robot.id, robot.skills) for robot in self.robots}
-        store(self, _types=types, _skills=skills, _activities={})
+        store(self, _types=types, _skills=skills, _batteries=batteries, _activities={})
 
     def _store_requests(self, requests: Iterable[Request]) -> None:
         by_id = _by_id(requests, Request)
@@ -133,6 +145,7 @@ class Instance:
             "parcels among them": sum(request.pickup is not None for request in self.requests) or None,
             "locations": len(self.locations),
             "robots": ", ".join(robot.id for robot in self.robots) or None,
+            "periods": len(self.periods) or None,
         }
         numbers = {"capacity": self.capacity, **vars(self.parameters)}
         distribution = numbers.pop("distribution")
@@ -154,6 +167,8 @@ class Instance:
         digest = hashlib.sha256(json.dumps([self.capacity, self.depot, rows]).encode())
         for matrix in (self.travel_times, self.travel_variances):
             digest.update(b"none" if matrix is None else matrix.astype("<f8", copy=False).data)
+        for period in self.periods:
+            digest.update(period_digest(period))
         return digest.hexdigest()
 
     @cached_property
@@ -260,6 +275,16 @@ def robot_skills(instance: Instance, robot_id: str | None) -> Skills:
     return instance._skills.get(robot_id, Skills())
 
 
+def battery_of(instance: Instance, robot_id: str | None) -> Battery | None:
+    """None for a robot that never runs flat."""
+    instance.robot_type(robot_id)  # Refuses a robot that is not the instance's.
+    return instance._batteries[robot_id]
+
+
+def has_batteries(instance: Instance) -> bool:
+    return any(instance._batteries.values())
+
+
 def locations_in_use(instance: Instance) -> list[str]:
     """The depots, then where the requests are delivered, then where they are fetched."""
     depots = (instance.depot, *(each.depot for each in robot_types(instance)))
@@ -278,6 +303,19 @@ def with_robots(instance: Instance, robots: Sequence[Robot]) -> Instance:
     changed = copy.copy(instance)
     store(changed, robots=tuple(robots))
     return changed
+
+
+def with_periods(instance: Instance, periods: Iterable[Period]) -> Instance:
+    changed = copy.copy(instance)
+    changed._store_periods(periods)
+    return changed
+
+
+def without_batteries(instance: Instance) -> Instance:
+    changed = copy.copy(instance)
+    robots = (replace(robot, battery=None, charging_time=None, idle_drain=None) for robot in instance.robots)
+    store(changed, robots=tuple(robots))
+    return changed.with_parameters(battery=None, charging_time=None, idle_drain=0.0)
 
 
 def without_skills(instance: Instance) -> Instance:
@@ -308,29 +346,3 @@ def _by_id(items: Iterable[Named], kind: type[Named]) -> dict[str, Named]:
             raise InputError(f"{kind.__name__.lower()} id {item.id!r} is used twice")
         by_id[item.id] = item
     return by_id
-
-
-def _square(values: Any, label: str, names: list[str]) -> Matrix:
-    size = len(names)
-    try:
-        if len(values) != size:
-            raise InputError(f"{label} has {len(values)} rows for {size} locations")
-        for name, row in zip(names, values, strict=True):
-            if len(row) != size:
-                raise InputError(f"{label}: the row of {name!r} has {len(row)} values for {size} locations")
-        matrix = np.array(values, dtype=np.float64, order="C").reshape(size, size)
-    except InputError:
-        raise
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{label} must be a square matrix of numbers") from None
-    wrong = np.argwhere(~((matrix >= 0) & (matrix <= LARGEST_NUMBER)))
-    if len(wrong):
-        origin, destination = wrong[0]
-        number(
-            matrix.item(origin, destination),
-            f"{label} from {names[origin]!r} to {names[destination]!r}",
-            least=0,
-        )
-    np.fill_diagonal(matrix, 0.0)  # A leg within one location has mean 0 and variance 0.
-    matrix.flags.writeable = False
-    return matrix

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields, replace
 from difflib import get_close_matches
 from typing import Any, Literal
 
-from wardroute.model.fields import number, numbers_if_given, store, whole_number
+from wardroute.model.fields import number, numbers_if_given, positive_if_given, store, whole_number
 from wardroute.runtime.errors import InputError
 
 Objective = Literal["stochastic", "mean", "simulated"]
@@ -25,9 +25,18 @@ _NOT_NEGATIVE = (
     "safety_stock",
     "epsilon",
     "loading_time",
+    "idle_drain",
 )
 # Beyond the paper, with the values that switch them off. Files and displays leave those out.
-_ADDITIONS = {"loading_time": 0.0, "end": None, "parcel_capacity": None, "distribution": "normal"}
+_ADDITIONS = {
+    "loading_time": 0.0,
+    "end": None,
+    "parcel_capacity": None,
+    "distribution": "normal",
+    "battery": None,
+    "charging_time": None,
+    "idle_drain": 0.0,
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,12 +58,21 @@ class Parameters:
     parcel_capacity: float | None = None
     distribution: str = "normal"
     """The shape of travel and service times, in the simulated objective and by default in `simulate`."""
+    battery: float | None = None
+    """The time for which a full battery drives or serves, with any reserve taken off."""
+    charging_time: float | None = None
+    """From empty to full."""
+    idle_drain: float = 0.0
+    """What waiting away from the depot uses, as a share of working."""
 
     def __post_init__(self) -> None:
         store(self, **{name: number(getattr(self, name), name, least=0) for name in _NOT_NEGATIVE})
         store(self, start=number(self.start, "start"))
         numbers_if_given(self, "", "end")
         numbers_if_given(self, "", "parcel_capacity", least=0)
+        positive_if_given(self, "", "battery", "charging_time")
+        if self.idle_drain > 1:
+            raise InputError(f"idle_drain is a share from 0 to 1, not {self.idle_drain:g}")
         if self.end is not None and self.end < self.start:
             raise InputError(f"the day ends (end {self.end:g}) before it starts (start {self.start:g})")
         if self.safety_stock > 1:

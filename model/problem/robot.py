@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple
 
-from wardroute.model.fields import identifier, numbers_if_given, store
+from wardroute.model.fields import identifier, numbers_if_given, positive_if_given, store
 from wardroute.model.problem.parameters import Parameters
 from wardroute.model.problem.skills import checked_words
 from wardroute.runtime.errors import InputError
@@ -17,6 +17,7 @@ class Robot:
 
     It reloads at its `depot`, may leave from `start` on, is due back by `end`, and costs `cost` if used.
     It may serve a request whose `needs` are among its `skills` and its own id.
+    `battery`, `charging_time` and `idle_drain` are as in `Parameters`.
     """
 
     id: str
@@ -28,18 +29,24 @@ class Robot:
     start: float | None = None
     end: float | None = None
     skills: Sequence[str] = ()
+    battery: float | None = None
+    charging_time: float | None = None
+    idle_drain: float | None = None
 
     def __post_init__(self) -> None:
         label = f"robot {identifier(self.id, 'a robot id')!r}: "
         if self.depot is not None:
             identifier(self.depot, f"{label}depot")
-        numbers_if_given(self, label, "capacity", "parcel_capacity", "cost", least=0)
+        numbers_if_given(self, label, "capacity", "parcel_capacity", "cost", "idle_drain", least=0)
+        positive_if_given(self, label, "battery", "charging_time")
+        if self.idle_drain is not None and self.idle_drain > 1:
+            raise InputError(f"{label}idle_drain is a share from 0 to 1, not {self.idle_drain:g}")
         numbers_if_given(self, label, "start", "end")
         store(self, skills=checked_words(self.skills, f"{label}skills"))
 
 
 class RobotType(NamedTuple):
-    """On a robot of one type, a route has the same times and the same cost as on another."""
+    """On a robot of one type and one battery, a route has the same times and the same cost as on another."""
 
     depot: str
     capacity: float

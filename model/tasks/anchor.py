@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from wardroute.model.plans.activity import location_of, time_at_depot
+from wardroute.model.plans.activity import loading_at, location_of
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.steps import Time, lateness_at_home, load_up
 from wardroute.model.plans.stop import DEPOT
@@ -22,7 +22,7 @@ class Anchor(NamedTuple):
     location: str
     at_depot: bool
     ready: Time
-    """To leave. At a depot that is after loading."""
+    """To leave. At a depot that is after loading, and before any charge."""
     loads: tuple[float, float]
     idle_cost: float
     """At a depot: that of being there after the end, if the robot does not go out again."""
@@ -43,7 +43,7 @@ def _paid(task: Task) -> Iterator[Anchor]:
         idle_cost = 0.0
         if at_depot:
             arrival = visit.arrival, visit.arrival_variance
-            ready = load_up(arrival, time_at_depot(instance, stop))
+            ready = load_up(arrival, loading_at(instance, stop))
             if stop.out_at is None:  # A repair does not make a robot late.
                 idle_cost = parameters.lateness_cost * lateness_at_home(arrival, kind.end)
         location = location_of(instance, stop, robot.robot_id)
@@ -54,7 +54,7 @@ def _paid(task: Task) -> Iterator[Anchor]:
 def _spare(task: Task) -> Iterator[Anchor]:
     for name in task.spare_robots:
         kind = task.instance.robot_type(name)
-        ready = load_up((kind.start, 0.0), time_at_depot(task.instance, DEPOT))
+        ready = load_up((kind.start, 0.0), loading_at(task.instance, DEPOT))
         yield Anchor(None, kind, task.ceilings(name), kind.depot, True, ready, (0.0, 0.0), 0.0)
 
 

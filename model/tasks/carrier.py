@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from wardroute.model.problem.request import Request
 from wardroute.model.problem.skills import Skills, meets
+from wardroute.model.tasks.reach import Reach
 
 # Relative. Decimal demands that add up to the limit on paper must fit in floating point too.
 LOAD_TOLERANCE = 1e-9
@@ -26,9 +27,14 @@ class Carrier(NamedTuple):
 
     ceilings: Ceilings
     skills: Skills
+    reach: Reach | None = None
+    """None without a battery."""
 
     def may_serve(self, request: Request) -> bool:
-        return self.ceilings.admit(request) and meets(self.skills, request.needs)
+        return self.ceilings.admit(request) and meets(self.skills, request.needs) and self.reaches(request)
+
+    def reaches(self, request: Request) -> bool:
+        return self.reach is None or self.reach.covers(request)
 
 
 def any_may_serve(fleet: Iterable[Carrier], request: Request) -> bool:

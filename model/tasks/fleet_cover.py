@@ -10,7 +10,7 @@ import numpy as np
 from wardroute.model.plans.stop import DEPOT, Stop, stops_for
 from wardroute.model.problem.request import Request
 from wardroute.model.tasks.carrier import any_may_serve
-from wardroute.model.tasks.situation import Situation, carrier_of
+from wardroute.model.tasks.situation import Situation, carrier_of, carriers_of
 from wardroute.runtime.clock import loading
 
 Cover = tuple[str | None, ...]
@@ -21,13 +21,14 @@ MOST_COVERS = 256
 
 
 def _hardest_requests(task: Situation) -> list[Request]:
-    """A robot that may serve one of these may serve every smaller request of its kind and its needs.
+    """A robot that may serve one of these may serve every smaller request of its kind, needs and range.
 
     Those that may be rejected, or that a paid robot may serve, are left out.
     """
     largest: dict[object, Request] = {}
+    limited = {robot.reach: robot for robot in carriers_of(task) if robot.reach}.values()
     for request in task.pending:
-        kind = request.pickup is None, request.needs
+        kind = request.pickup is None, request.needs, *(robot.reaches(request) for robot in limited)
         if not task.may_reject(request) and (kind not in largest or request.demand > largest[kind].demand):
             largest[kind] = request
     paid = [carrier_of(task, robot.robot_id) for robot in task.robots]

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wardroute.model.plans.activity import Activity, time_at_depot
-from wardroute.model.plans.legs import Legs, leg_time, legs_of, paid_travel
+from wardroute.model.plans.legs import Legs, legs_of, paid_travel, timed_leg
 from wardroute.model.plans.steps import DELIVERY, PICKUP, RELOAD, Time, depart, travel
 from wardroute.model.plans.stop import DEPOT, Stop
 from wardroute.model.plans.timing import floor_of
@@ -126,7 +126,7 @@ def build_network(task: Task) -> Network:
         anchors=_anchors(task, numbers, skilled),
         skilled=skilled,
         paid_robots=len(task.robots),
-        legs=Legs(_read_only(legs.travel), _read_only(legs.variances), legs.uniform_variance),
+        legs=legs._replace(travel=_read_only(legs.travel), variances=_read_only(legs.variances)),
         travel_cost=parameters.travel_cost,
         lateness_cost=parameters.lateness_cost,
         robot_cost=parameters.robot_cost,
@@ -254,7 +254,7 @@ def leg_cost(network: Network, origin: int, destination: int) -> float:
 def door_time(network: Network, time: Time, place: int, hold: float, stop: Any) -> Time:
     """At the door of the node `stop`, for a robot that is ready to leave `place` at `time`."""
     time = depart(time, hold, stop.release)
-    duration, variance = leg_time(network.legs, place, stop.place, time[0])
+    _, duration, variance = timed_leg(network.legs, place, stop.place, time[0], stop.earliest)
     return travel(time, duration, variance)
 
 

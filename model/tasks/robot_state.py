@@ -46,16 +46,25 @@ def hold_before(robot: RobotState | None, next_stop: str | None, now: float | No
 
 
 def route_with_tail(robot: RobotState | None, stops: Iterable[Stop], now: float | None) -> Route:
-    """The whole route in which `stops` follow the anchor. It is empty for a new robot without any."""
+    """The whole route in which `stops` follow the anchor. It is empty for a new robot without any.
+
+    Where the anchor is a depot stop, another at the head of `stops` gives it a new `charge`.
+    """
     if robot is not None and stops is robot.tail:
         return robot.route
     *behind, anchor = (DEPOT,) if robot is None else robot.route[: robot.position + 1]
-    tail = without_empty_trips(anchor, map(as_planned, stops))
+    planned = list(map(as_planned, stops))
+    tail = without_empty_trips(anchor, planned)
     if not tail:
-        return () if robot is None else (*behind, anchor)
-    return (*behind, replace(anchor, hold_until=hold_before(robot, tail[0].request, now)), *tail)
+        return () if robot is None else (*behind, replace(anchor, charge=0.0) if anchor.charge else anchor)
+    restates_charge = anchor.kind == planned[0].kind == "depot" if planned else False
+    charge = planned[0].charge if restates_charge else anchor.charge
+    hold = hold_before(robot, tail[0].request, now) if charge == anchor.charge or now is None else now
+    return (*behind, replace(anchor, hold_until=hold, charge=charge), *tail)
 
 
 def tail_of(robot: RobotState | None, route: Route) -> Route:
     """The inverse of `route_with_tail`."""
-    return route[robot.position + 1 if robot else 1 :]
+    position, charge = (robot.position, robot.route[robot.position].charge) if robot else (0, 0.0)
+    tail = route[position + 1 :]
+    return (as_planned(route[position]), *tail) if tail and route[position].charge != charge else tail

@@ -8,6 +8,7 @@ from wardroute.model.problem.request import Request
 from wardroute.model.problem.skills import meets, needs_in_words, why_unmet
 from wardroute.model.tasks.carrier import any_may_serve
 from wardroute.model.tasks.fleet_cover import indispensable
+from wardroute.model.tasks.reach import Reach
 from wardroute.model.tasks.situation import Situation, carrier_of
 from wardroute.runtime.errors import InfeasibleError, UnservableError, WardrouteError
 
@@ -41,6 +42,8 @@ def _refusal(
 ) -> WardrouteError:
     """It speaks of those requests that have the first one's needs."""
     instance, needs = task.instance, unserved[0].needs
+    if beyond := _beyond_range(task, unserved, names, within):
+        return UnservableError(beyond)
     unserved = [request for request in unserved if request.needs == needs]
     skilled = [instance.robot_type(name) for name in names if meets(robot_skills(instance, name), needs)]
     if not skilled:
@@ -60,6 +63,27 @@ def _refusal(
         )
     message = _too_heavy(task, robots, unserved, max(robot.capacity for robot in skilled))
     return UnservableError(message) if needs else InfeasibleError(message)
+
+
+def _beyond_range(
+    task: Situation, unserved: Sequence[Request], names: Sequence[str | None], within: str
+) -> str | None:
+    """The message, if only their batteries keep the robots from the first of these requests."""
+    fleet = [carrier_of(task, name) for name in names]
+
+    def otherwise_able(request: Request) -> list[Reach]:
+        return [each.reach for each in fleet if each.reach and each._replace(reach=None).may_serve(request)]
+
+    request = unserved[0]
+    if not (able := otherwise_able(request)):
+        return None
+    nearest = min(able, key=lambda reach: reach.work_for(request) - reach.battery)
+    others = sum(bool(otherwise_able(each)) for each in unserved[1:])
+    subject = f"request {request.id!r} at {request.location!r}{f', like {others} more,' if others else ''}"
+    return (
+        f"{within}{subject} is beyond the range of every robot that may carry it: going there, serving it "
+        f"and coming back takes {nearest.work_for(request):g}, and a full battery lasts {nearest.battery:g}"
+    )
 
 
 def _named(heavy: Sequence[Request], kind: str) -> str:

@@ -12,6 +12,7 @@ from wardroute.model.problem.request import Request
 from wardroute.model.tasks.carrier import LOAD_TOLERANCE, Carrier, Ceilings
 from wardroute.model.tasks.changes import moved_requests
 from wardroute.model.tasks.outlook import Outlook
+from wardroute.model.tasks.reach import reach_of
 from wardroute.model.tasks.robot_state import RobotState, hold_before
 from wardroute.model.tasks.user_rules import Rule, checked_rules
 
@@ -58,7 +59,7 @@ class Situation:
         return Ceilings(stock, robot.parcel_capacity * (1 + LOAD_TOLERANCE))
 
     def may_serve(self, robot_id: str | None, request: Request) -> bool:
-        """Whether the robot `robot_id` has the room for `request`, and every skill that it needs."""
+        """Whether the robot `robot_id` has the room, the skills and the range for `request`."""
         return carrier_of(self, robot_id).may_serve(request)
 
     @cached_property
@@ -117,7 +118,10 @@ class Situation:
 
 
 def carrier_of(situation: Situation, robot_id: str | None) -> Carrier:
-    return Carrier(situation.ceilings(robot_id), robot_skills(situation.instance, robot_id))
+    instance = situation.instance
+    return Carrier(
+        situation.ceilings(robot_id), robot_skills(instance, robot_id), reach_of(instance, robot_id)
+    )
 
 
 def carriers_of(situation: Situation) -> list[Carrier]:

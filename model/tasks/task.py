@@ -30,7 +30,8 @@ class Task(Situation):
             tails: One for each of `robots`, in order, then one for each new robot. A tail lists `Stop`s, or
                 request ids with None for a reload; the final depot may be left out. A parcel's id stands
                 twice, the pickup first, unless it is on board. Where the instance has `robots`, the new ones
-                are `spare_robots`, in order, and an empty tail leaves one unused.
+                are `spare_robots`, in order, and an empty tail leaves one unused. `Stop(None, charge=...)`
+                at the head of a tail says how long a robot that stands at its depot stays there.
             rejected: The ids of the pending requests that are turned down.
         """
         tails = list(tails)

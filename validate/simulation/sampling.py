@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wardroute.model.plans.activity import activity_at, time_at_depot
-from wardroute.model.plans.legs import leg_time, legs_of
+from wardroute.model.plans.legs import legs_of, ordinary_time
 from wardroute.model.plans.stop import DEPOT, Route, Stop
 from wardroute.model.plans.timing import floor_of
 from wardroute.model.problem.instance import Instance
@@ -84,7 +84,7 @@ def arrivals(
             floor_of(previous.hold_until, parameters.start), activity.release if activity else -math.inf
         )
         departure = np.maximum(ready, floor)
-        leg = leg_time(legs, origin, place, departure)
+        leg = ordinary_time(legs, origin, place)
         due = departure + leg[0]
         if activity is None:
             arrival = due + random_numbers.delay("return", previous, *leg)
