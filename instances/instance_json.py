@@ -17,10 +17,17 @@ from wardroute.instances.reading.documents import (
 )
 from wardroute.instances.reading.errors import located, quoted, warn
 from wardroute.instances.reading.files import PathLike, parse_json
-from wardroute.instances.reading.limits import MAX_LOCATIONS, MAX_REQUESTS, MAX_ROBOTS, require_within
+from wardroute.instances.reading.limits import (
+    MAX_LOCATIONS,
+    MAX_PERIODS,
+    MAX_REQUESTS,
+    MAX_ROBOTS,
+    require_within,
+)
 from wardroute.model.problem.features import features_of
 from wardroute.model.problem.instance import Instance
-from wardroute.model.problem.parameters import Parameters, has_additions
+from wardroute.model.problem.parameters import Parameters, has_additions, stated
+from wardroute.model.problem.period import MATRICES, Period
 from wardroute.model.problem.request import Location, Pickup, Request
 from wardroute.model.problem.robot import Robot
 from wardroute.runtime.errors import InputError
@@ -31,8 +38,19 @@ FORMAT, VERSION = "wardroute-instance", 3
 REQUEST_FIELDS = ("id", "location", "demand", "earliest", "latest", "service")
 OPTIONAL_REQUEST_FIELDS = ("release", "priority", "service_variance", "lateness_cost", "needs", "category")
 PICKUP_FIELDS = ("location", "earliest", "latest", "service", "service_variance")
-ROBOT_FIELDS = ("id", "depot", "capacity", "parcel_capacity", "cost", "start", "end", "skills")
-_MATRICES = ("travel_times", "travel_variances")
+BATTERY_FIELDS = ("battery", "charging_time", "idle_drain")
+ROBOT_FIELDS = (
+    "id",
+    "depot",
+    "capacity",
+    "parcel_capacity",
+    "cost",
+    "start",
+    "end",
+    "skills",
+    *BATTERY_FIELDS,
+)
+PERIOD_FIELDS = ("start", "end", "id", "daily", "delay", "locations", *MATRICES)
 
 Fleet = Callable[[Instance], Sequence[Robot]]
 """Gives the robots that replace a file's own, from its site."""
@@ -40,7 +58,8 @@ Fleet = Callable[[Instance], Sequence[Robot]]
 
 def instance_version(instance: Instance) -> int:
     """The lowest that has all it uses, so that older releases read what they can."""
-    if any(robot.skills for robot in instance.robots):
+    of_robots = (getattr(robot, name) for robot in instance.robots for name in ("skills", *BATTERY_FIELDS))
+    if instance.periods or any(value not in (None, ()) for value in of_robots):
         return 3
     versions = parameters_version(instance.parameters), *map(request_version, instance.requests)
     return max(2 if features_of(instance) else 1, *versions)
@@ -48,7 +67,7 @@ def instance_version(instance: Instance) -> int:
 
 def parameters_version(parameters: Parameters) -> int:
     """In an instance, and in a result alike."""
-    if parameters.distribution != "normal":
+    if stated(parameters).keys() & {"distribution", *BATTERY_FIELDS}:
         return 3
     return 2 if has_additions(parameters) else 1
 
@@ -76,10 +95,21 @@ def instance_document(instance: Instance) -> Document:
         **({"robots": [_record(asdict(robot)) for robot in instance.robots]} if instance.robots else {}),
         "requests": [_record(asdict(request)) for request in instance.requests],
     }
-    for name in _MATRICES:
-        if (matrix := getattr(instance, name)) is not None:
-            document[name] = [list(map(short_number, row.tolist())) for row in matrix]
-    return document
+    periods = {"periods": list(map(period_document, instance.periods))} if instance.periods else {}
+    return document | _matrices_of(instance) | periods
+
+
+def period_document(period: Period) -> Document:
+    values = {name: getattr(period, name) for name in ("id", *PERIOD_FIELDS) if name not in MATRICES}
+    return _record(values | {"daily": period.daily or None}) | _matrices_of(period)
+
+
+def _matrices_of(owner: Instance | Period) -> Document:
+    return {
+        name: [list(map(short_number, row.tolist())) for row in matrix]
+        for name in MATRICES
+        if (matrix := getattr(owner, name)) is not None
+    }
 
 
 def _record(values: Document) -> Document:
@@ -112,8 +142,9 @@ def parse_instance_json(text: str, source: str, fleet: Fleet | None = None) -> I
 
 
 def _most_additions(text: str) -> int:
-    """Of pickups and robots."""
-    return min(text.count('"pickup"'), MAX_REQUESTS) + MAX_ROBOTS * ('"robots"' in text)
+    """Of pickups, robots and periods."""
+    lists = MAX_ROBOTS * ('"robots"' in text) + MAX_PERIODS * ('"periods"' in text)
+    return min(text.count('"pickup"'), MAX_REQUESTS) + lists
 
 
 def request_from(item: object, read: Callable[..., Document] = known_fields) -> Request:
@@ -123,6 +154,15 @@ def request_from(item: object, read: Callable[..., Document] = known_fields) -> 
             pickup = read(fields["pickup"], PICKUP_FIELDS[:1], PICKUP_FIELDS[1:])
         fields["pickup"] = Pickup(**pickup)
     return Request(**_numbers_as_words(fields))
+
+
+def period_from(item: object, read: Callable[..., Document] = known_fields) -> Period:
+    fields = read(item, PERIOD_FIELDS[:2], PERIOD_FIELDS[2:])
+    if "id" in fields:
+        fields["id"] = as_id(fields["id"])
+    if "locations" in fields:
+        fields["locations"] = list(map(as_id, as_list(fields["locations"], "locations")))
+    return Period(**fields | {name: _numbers_only(fields[name], name) for name in MATRICES if name in fields})
 
 
 def _numbers_as_words(fields: Document) -> Document:
@@ -150,16 +190,17 @@ def instance_from_document(document: object, source: str, fleet: Fleet | None = 
         top = read(
             document,
             ("capacity", "depot", "locations", "requests"),
-            ("format", "version", "name", "clock_times", "parameters", "robots", *_MATRICES),
+            ("format", "version", "name", "clock_times", "parameters", "robots", "periods", *MATRICES),
         )
         require_within(len(as_list(top["requests"], "requests")), MAX_REQUESTS, "requests")
         require_within(len(as_list(top["locations"], "locations")), MAX_LOCATIONS, "locations")
         require_within(len(as_list(top.get("robots", []), "robots")), MAX_ROBOTS, "robots")
+        require_within(len(as_list(top.get("periods", []), "periods")), MAX_PERIODS, "periods")
         if top.get("robots") == []:
             raise InputError(
                 "robots is the whole fleet, and this list is empty; leave it out for identical robots"
             )
-        locations, requests, robots = [], [], []
+        locations, requests, robots, periods = [], [], [], []
         for index, item in enumerate(top.get("robots", [])):
             with located(f"robots[{index}]"):
                 robots.append(Robot(**_numbers_as_words(read(item, ROBOT_FIELDS[:1], ROBOT_FIELDS[1:]))))
@@ -169,6 +210,9 @@ def instance_from_document(document: object, source: str, fleet: Fleet | None = 
         for index, item in enumerate(top["requests"]):
             with located(f"requests[{index}]"):
                 requests.append(request_from(item, read))
+        for index, item in enumerate(top.get("periods", [])):
+            with located(f"periods[{index}]"):
+                periods.append(period_from(item, read))
         with located("parameters"):
             parameters = parameters_from(top.get("parameters", {}))
         instance = Instance(
@@ -178,9 +222,10 @@ def instance_from_document(document: object, source: str, fleet: Fleet | None = 
             locations=locations,
             requests=() if fleet else requests,  # Their needs have to wait for the robots.
             robots=robots,
+            periods=periods,
             parameters=parameters,
             clock_times=as_flag(top.get("clock_times", False), "clock_times"),
-            **{name: _numbers_only(top[name], name) for name in _MATRICES if name in top},
+            **{name: _numbers_only(top[name], name) for name in MATRICES if name in top},
         )
     if fleet:
         instance = replace(instance, robots=fleet(instance))

@@ -5,6 +5,7 @@ from wardroute.runtime.errors import InputError
 MAX_REQUESTS = 10_000
 MAX_LOCATIONS = MAX_REQUESTS + 1
 MAX_ROBOTS = MAX_REQUESTS
+MAX_PERIODS = 1_000
 # Of a live day: enough to report a pickup, a delivery and a reload for every request.
 MAX_EVENTS = 4 * MAX_REQUESTS
 # Room for a full travel table of 5,000 locations, at two decimals.

@@ -65,12 +65,14 @@ def entry_from(document: object) -> Entry:
 def journal_version(row: Document) -> int:
     """The lowest that can hold this row.
 
-    Version 2 adds needs, categories, skills, the event recover, a distribution and the simulated objective.
+    Version 2 adds needs, categories, skills, the event recover, a distribution, the simulated objective,
+    periods and batteries.
     """
     if "saved" in row:
         return 2 if row["saved"]["version"] >= 3 else 1
-    request = row["request"] or {}
-    return 2 if "needs" in request or "category" in request or row["step"].get("kind") == "recover" else 1
+    request, step = row["request"] or {}, row["step"]
+    has_new_keys = request.keys() & {"needs", "category"} or step.keys() & {"level", "period"}
+    return 2 if has_new_keys or step.get("kind") == "recover" else 1
 
 
 def day_after(saved: SavedDay, entries: Iterable[Entry]) -> SavedDay:

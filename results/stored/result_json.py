@@ -24,10 +24,16 @@ from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.stop import facts_of
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import checked_objective, stated
-from wardroute.model.result import Decision, Event, Provenance, Result, has_events
+from wardroute.model.result import Decision, Event, Provenance, Result, has_events, steps_of
 from wardroute.model.solver import Status
-from wardroute.results.stored.route_json import counting_key, route_document, route_from
-from wardroute.results.stored.step_json import decision_from, event_from, ids_from, step_document
+from wardroute.results.stored.route_json import counting_key, has_site_keys, route_document, route_from
+from wardroute.results.stored.step_json import (
+    decision_from,
+    event_from,
+    ids_from,
+    is_of_version_3,
+    step_document,
+)
 from wardroute.runtime.errors import InputError
 
 FORMAT, VERSION = "wardroute-result", 3
@@ -41,9 +47,13 @@ Step = TypeVar("Step", Decision, Event)
 
 def result_version(result: Result) -> int:
     """The lowest that has all it uses, so that older releases read what they can."""
-    if result.objective_kind == "simulated" or any(event.kind == "recover" for event in result.events):
-        return 3
     plans = [plan for plan in (result.plan, result.prior) if plan is not None]
+    if (
+        result.objective_kind == "simulated"
+        or any(has_site_keys(route) for plan in plans for route in plan.routes)
+        or any(map(is_of_version_3, steps_of(result)))
+    ):
+        return 3
     has_new_stops = any(
         stop.pickup or facts_of(stop) for plan in plans for route in plan.routes for stop in route
     )

@@ -9,7 +9,7 @@ from wardroute.instances.reading.errors import located, quoted
 from wardroute.model.plans.stop import FACTS, Route, Stop, facts_of
 from wardroute.runtime.errors import InputError
 
-_OPTIONAL = ("hold_until", "pickup", *FACTS)
+_OPTIONAL = ("hold_until", "pickup", "charge", *FACTS)
 
 
 def route_document(route: Route) -> list[Document]:
@@ -17,9 +17,15 @@ def route_document(route: Route) -> list[Document]:
         {"request": stop.request}
         | ({"pickup": True} if stop.pickup else {})
         | ({} if stop.hold_until is None else {"hold_until": stop.hold_until})
+        | ({"charge": stop.charge} if stop.charge else {})
         | facts_of(stop)
         for stop in route
     ]
+
+
+def has_site_keys(route: Route) -> bool:
+    """Those of batteries and delays, which need version 3."""
+    return any(stop.charge or stop.left_at is not None or stop.level is not None for stop in route)
 
 
 def changed_document(changed: Mapping[int, Route]) -> Document:

@@ -2,16 +2,33 @@
 
 from typing import get_args
 
+from wardroute.instances.instance_json import period_document, period_from
 from wardroute.instances.reading.documents import Document, as_flag, as_id, as_list, as_object, known_fields
-from wardroute.instances.reading.errors import quoted
+from wardroute.instances.reading.errors import located, quoted
 from wardroute.model.fields import identifier, number, whole_number
+from wardroute.model.problem.battery import checked_level
+from wardroute.model.problem.period import Period
 from wardroute.model.result import Decision, Event, EventKind
-from wardroute.results.stored.route_json import changed_document, changed_from
+from wardroute.results.stored.route_json import changed_document, changed_from, has_site_keys
 from wardroute.runtime.errors import InputError
+
+# What an event of each kind is about, if not a robot.
+_SUBJECTS = {"cancel": "request", "recover": None, "add_delay": "period", "withdraw_delay": "period"}
 
 
 def step_document(step: Decision | Event) -> Document:
-    return vars(step) | {"changed": changed_document(step.changed)}
+    document = vars(step) | {"changed": changed_document(step.changed)}
+    if isinstance(step, Event):
+        document["period"] = step.period and period_document(step.period)
+    return {
+        key: value for key, value in document.items() if value is not None or key not in ("level", "period")
+    }
+
+
+def is_of_version_3(step: Decision | Event) -> bool:
+    if isinstance(step, Event) and (step.kind == "recover" or step.level is not None or step.period):
+        return True
+    return any(map(has_site_keys, step.changed.values()))
 
 
 def ids_from(items: object, label: str) -> tuple[str, ...]:
@@ -34,12 +51,12 @@ def decision_from(item: object) -> Decision:
 
 
 def event_from(item: object) -> Event:
-    optional = ("robot", "request", "pickup", "seconds", "changed", "moved", "stranded")
+    optional = ("robot", "request", "pickup", "seconds", "changed", "moved", "stranded", "level", "period")
     given = known_fields(item, ("kind", "time", "decisions_before"), optional)
     if given["kind"] not in get_args(EventKind):
         raise InputError(f"kind is one of {', '.join(get_args(EventKind))}, not {quoted(given['kind'])}")
-    needed = "request" if given["kind"] == "cancel" else "robot"
-    if needed not in given and given["kind"] != "recover":
+    needed = _SUBJECTS.get(given["kind"], "robot")
+    if needed and needed not in given:
         raise InputError(f"{needed!r} is missing")
     robot, stranded = given.get("robot"), as_object(given.get("stranded", {}))
     return Event(
@@ -48,5 +65,15 @@ def event_from(item: object) -> Event:
         robot=robot if isinstance(robot, str | None) else whole_number(robot, "robot", least=0),
         pickup=as_flag(given.get("pickup", False), "pickup"),
         stranded=dict(zip(stranded, ids_from(list(stranded.values()), "stranded"), strict=True)),
+        level=checked_level(given["level"]) if "level" in given else None,
+        period=_delay_from(given["period"]) if "period" in given else None,
         **_shared_fields(given),
     )
+
+
+def _delay_from(item: object) -> Period:
+    with located("period"):
+        period = period_from(item)
+        if period.delay is None or period.id is None:
+            raise InputError("that of an event is a delay with an id")
+    return period

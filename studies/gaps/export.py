@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from wardroute.instances.instance_json import parameters_version
 from wardroute.instances.reading.documents import laid_out
 from wardroute.model.budget import Budget
 from wardroute.model.problem.instance import Instance
-from wardroute.model.problem.parameters import has_additions, stated
+from wardroute.model.problem.parameters import stated
 from wardroute.planning.methods import name_of
 from wardroute.planning.provenance import version
 from wardroute.results.tables.spreadsheets import csv_text, workbook_bytes
@@ -58,10 +59,9 @@ def gaps_document(
 
 def _version(instances: Sequence[Instance], comparison: Comparison) -> int:
     """The lowest that holds the table."""
-    parameters = [instance.parameters for instance in instances]
-    if comparison.objective == "simulated" or any("distribution" in stated(each) for each in parameters):
+    if comparison.objective == "simulated":
         return 3
-    return 2 if any(map(has_additions, parameters)) else 1
+    return max((parameters_version(instance.parameters) for instance in instances), default=1)
 
 
 def write_gaps(path: Path, columns: Sequence[str], document: dict[str, Any]) -> None:
