@@ -3,9 +3,9 @@
 import pytest
 
 from support import branching, mixed
+from support.awkward import ADDITIONS
 from support.scales import trial
 from support.scopes import SCOPES, mixed_task
-from wardroute.model.problem.features import FEATURES
 
 
 def small_task(seed):
@@ -39,5 +39,5 @@ def test_branch_and_price_proves_the_optimum_with_those_that_it_supports(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_no_false_claim_in_extreme_units(seed):
-    found = trial(seed, tuple(FEATURES) if seed % 2 else ("loading_time", "end", "lateness_cost"))
+    found = trial(seed, ADDITIONS if seed % 2 else ("loading_time", "end", "lateness_cost"))
     assert found and set(found.values()) <= {"proven", "open"}

@@ -10,6 +10,9 @@ from wardroute.model.problem.parameters import Parameters
 from wardroute.model.problem.request import Location, Pickup, Request
 from wardroute.model.problem.robot import Robot
 
+# Periods and batteries are mixed in by `support.sites`.
+ADDITIONS = tuple(name for name in FEATURES if name not in ("periods", "batteries"))
+
 
 def awkward_instance(seed, size, dynamic_share=0.0):
     """Draws forced reloads, tight fleets, cheap lateness and rejection, shared locations, legs and
@@ -63,7 +66,7 @@ def awkward_instance(seed, size, dynamic_share=0.0):
     )
 
 
-def with_features(instance, seed, features=tuple(FEATURES)):
+def with_features(instance, seed, features=ADDITIONS):
     """Most of these `features`, mixed in: tight compartments, open pickup windows, free lateness, robots that
     cannot carry some request, start before the day or late, or are due back before they can be."""
     rng = np.random.default_rng([seed, 1])

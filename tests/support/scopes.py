@@ -7,10 +7,10 @@ from itertools import count
 
 import numpy as np
 
-from support.awkward import awkward_instance, with_features
+from support.awkward import ADDITIONS, awkward_instance, with_features
 from wardroute import InfeasibleError
 from wardroute.model.live.day import Day
-from wardroute.model.problem.features import FEATURES, features_of
+from wardroute.model.problem.features import features_of
 from wardroute.model.tasks.legality import is_legal
 from wardroute.model.tasks.stages import fixed_hindsight_task, fleet_limit, free_hindsight_task, static_task
 
@@ -43,7 +43,7 @@ def awkward_task(scope, seed, size, reshape=lambda instance: instance):
     return replace(day.task(*together), keep_order=scope == "decision in order").with_objective("mean")
 
 
-def mixed_task(scope, seed, size, features=tuple(FEATURES)):
+def mixed_task(scope, seed, size, features=ADDITIONS):
     """An awkward task beyond the paper's problem. One that has no plan is drawn again."""
     for attempt in count(seed, 100_003):
         with suppress(InfeasibleError):

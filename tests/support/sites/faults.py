@@ -1,0 +1,65 @@
+"""Each method against enumeration. `optima` has the least total on the grid for each number of robots."""
+
+import math
+
+import numpy as np
+
+from support.sites.plans import keeps_its_level, random_site_plan
+from wardroute import Budget
+from wardroute.formulations.milp_routes.solve import solve_milp_routes
+from wardroute.formulations.simple_bound import simple_bounds
+from wardroute.heuristics.search.solver import search
+from wardroute.model.solver import conclude, cost_tolerance
+from wardroute.planning.bounds.proofs import certified_plan
+
+
+def _is_above(cost, optimum):
+    return cost > optimum + 2e-6 * max(1.0, optimum)
+
+
+def search_faults(task, seed, optima):
+    """Its charges are free of the grid, so it may be cheaper."""
+    plan, optimum = search(task, Budget(seed=seed)), min(optima.values())
+    task.verify(plan)
+    if not keeps_its_level(task, plan):
+        yield "a robot runs flat"
+    if _is_above(task.cost(plan), optimum):
+        yield f"{task.cost(plan):.4f}, but enumeration has {optimum:.4f}"
+
+
+def _bound_faults(bounds, optima):
+    for robots, optimum in optima.items():
+        if _is_above(bounds[robots], optimum):
+            yield f"{robots} robots have the bound {bounds[robots]}, and a plan of {optimum}"
+
+
+def _claims(task, outcome, reports):
+    """For each number of robots: the highest bound that was stated at any time."""
+    ruled_out = outcome.objective - cost_tolerance(task.instance, outcome.objective)
+    overall = max([outcome.bound, *(report.bound or 0.0 for report in reports)])
+    return {size: max(overall, outcome.fleet_bounds.get(size, ruled_out)) for size in task.fleet_sizes}
+
+
+def simple_bound_faults(task, seed, optima):
+    return _bound_faults(simple_bounds(task), optima)
+
+
+def certify_faults(task, seed, optima):
+    """From a poor plan, which cannot hide a bound that is too high."""
+    plans = [random_site_plan(task, np.random.default_rng([seed, draw]), 1000) for draw in range(3)]
+    reports = []
+    budget = Budget(time_limit=600, progress=reports.append)
+    outcome = certified_plan(task, conclude(task, max(plans, key=task.cost), 0.0), budget, searching=False)
+    return _bound_faults(_claims(task, outcome, reports), optima)
+
+
+def milp_routes_faults(task, seed, optima):
+    """For periods alone. Every other seed has a poor warm start."""
+    start = random_site_plan(task, np.random.default_rng(seed), 1000) if seed % 2 else None
+    reports = []
+    outcome = solve_milp_routes(task, Budget(progress=reports.append), start)
+    task.verify(outcome.plan)
+    yield from _bound_faults(_claims(task, outcome, reports), optima)
+    least = min(optima.values())
+    if outcome.status != "optimal" or not math.isclose(outcome.objective, least, rel_tol=2e-6, abs_tol=2e-6):
+        yield f"{outcome.status} at {outcome.objective}, and the optimum is {least}"
