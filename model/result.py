@@ -111,11 +111,11 @@ class Result:
     reported: bool = False
     """Whether only a robot's report finished a stop."""
     waiting: tuple[str, ...] = ()
-    """Accepted requests that no robot in service can take."""
+    """Accepted requests that no robot in service can take, within any rules."""
 
     provenance: Provenance | None = None
     warnings: tuple[str, ...] = field(default=(), compare=False)
-    """Where the instance's file may not have been read as it was meant."""
+    """Where the instance's file may not have been read as it was meant, and rules that events have broken."""
 
     @property
     def gap(self) -> float | None:

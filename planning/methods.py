@@ -102,6 +102,12 @@ class Method:
             able = in_words(f"{each.name!r}" for each in POLICIES.values() if objective in each.objectives)
             raise InputError(f"{self.name} {self._objectives_in_words}; use the policy {able}")
 
+    def require_keeps(self, rules: Collection[object]) -> None:
+        """Likewise."""
+        if rules and not self.keeps_rules:
+            able = in_words(f"{each.name!r}" for each in POLICIES.values() if each.keeps_rules)
+            raise InputError(f"{self.name} {NO_RULES}; use the policy {able}")
+
     @property
     def _objectives_in_words(self) -> str:
         return f"minimises the {in_words(self.objectives)} objective only"
@@ -253,6 +259,7 @@ POLICIES = _by_name(
         stages=(2,),
         objectives=_EVERY_OBJECTIVE,
         features=_SEARCH_FEATURES,
+        keeps_rules=True,
         iterations="heuristics.policies.lookahead:ITERATIONS",
         forecasts=True,
         replans=True,
@@ -265,6 +272,7 @@ POLICIES = _by_name(
         stages=(2,),
         objectives=_EVERY_OBJECTIVE,
         features=_SEARCH_FEATURES,
+        keeps_rules=True,
         iterations="heuristics.policies.replan:ITERATIONS",
         replans=True,
         rough_seconds=lambda requests, iterations: 0.01,

@@ -17,7 +17,7 @@ from wardroute.model.result import Result
 from wardroute.model.solver import Outcome, Solver, conclude
 from wardroute.model.tasks.stages import free_hindsight_task, static_task
 from wardroute.model.tasks.task import Task, tails_of
-from wardroute.model.tasks.user_rules import Rule, checked_rules, rule_name
+from wardroute.model.tasks.user_rules import Rule, checked_rules, rule_options
 from wardroute.planning.bounds.bound_limits import obstacle
 from wardroute.planning.bounds.fallbacks import bounds_instead, outcome_with, with_claims
 from wardroute.planning.bounds.proofs import CERTIFY_SECONDS, certified_plan, prove, with_proofs
@@ -100,7 +100,7 @@ def solve(
     recorded: dict[str, object] = {"objective": objective, "solver": solver, "certify": certify}
     recorded["hindsight"] = hindsight
     recorded["start_from"] = start is not None
-    recorded["rules"] = list(map(rule_name, task.rules))
+    recorded |= rule_options(task.rules)
     record = provenance_of(instance, chosen.name, budget, options={k: v for k, v in recorded.items() if v})
     checking = SIMULATED_CHECKING_SECONDS_PER_REQUEST if kind == "simulated" else CHECKING_SECONDS_PER_REQUEST
     timer.limit -= min(timer.limit / 2, checking * len(task.activities))

@@ -1,6 +1,6 @@
 """`run`: a static plan, then every dynamic request through a Dispatcher."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from wardroute.model.problem.request import Request
 from wardroute.model.result import Result
 from wardroute.model.solver import Policy, Solver
 from wardroute.model.tasks.stages import fleet_limit, free_hindsight_task
+from wardroute.model.tasks.user_rules import Rule, checked_rules
 from wardroute.planning.bounds.fallbacks import with_claims
 from wardroute.planning.bounds.proofs import certified_day
 from wardroute.planning.live.day_settings import DaySettings
@@ -31,6 +32,7 @@ def run(
     policy: str | Policy = "lookahead",
     *,
     objective: Objective = "stochastic",
+    rules: Iterable[Rule] = (),
     prior: Plan | Result | None = None,
     seed: int = 0,
     iterations: int | None = None,
@@ -51,6 +53,7 @@ def run(
         method: Plans stage 1: a method's name, or a `Solver` of your own.
         policy: Answers each dynamic request: a policy's name, or a `Policy` of your own.
         objective: "stochastic" or "simulated": what both stages minimise.
+        rules: Your own `Rule`s, which every route must keep in both stages.
         prior: A static plan to use in place of the method's.
         seed: Seeds every random choice.
         iterations: Of stage 1. It also caps each decision, unless that has a budget of its own.
@@ -81,6 +84,7 @@ def run(
         past_days=past_days,
         change_cost=change_cost,
         objective=objective,
+        rules=checked_rules(rules),
     )
     chosen = record_of(policy, POLICIES, "policy")
     chosen.require_supports(instance)
@@ -99,7 +103,7 @@ def run(
         record = provenance_of(instance, made_by, budget, policy=chosen.name, options=options)
         result = replace(dispatcher.result(), provenance=record)
         result = with_bound(instance, result, budget) if certify else result
-        require_valid(instance, result)
+        require_valid(instance, result, settings.rules)
         result = replace(result, warnings=warnings_with(instance, result.plan))
         return replace(result, provenance=finished(record, timer))
 

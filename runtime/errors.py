@@ -37,8 +37,16 @@ class IllegalPlanError(WardrouteError):
     """A solver or a policy returned a plan that breaks a rule. The command line exits with 1."""
 
 
+class BrokenRuleError(IllegalPlanError):
+    """A plan is legal but for a rule of the user's own."""
+
+
 class SolverError(WardrouteError):
     """A solver failed, or gave no plan in time. The command line exits with 1."""
+
+
+class NoPlaceError(SolverError):
+    """A request must be served, and the policy found no place for it that keeps the user's rules."""
 
 
 class UnservableError(InputError, InfeasibleError):

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from wardroute.cli import options as flags
+from wardroute.cli.rule_files import RuleFlag, load_rules
 from wardroute.planning.methods import POLICIES, in_words
 from wardroute.runtime.errors import InputError
 
@@ -27,6 +28,7 @@ class DayOptions:
     objective: Annotated[
         str, typer.Option(help="What both stages minimise: stochastic (the paper's formula) or simulated.")
     ] = "stochastic"
+    rule: RuleFlag = None
     past_day: Annotated[
         list[str] | None, typer.Option(metavar="FILE", help="An earlier day, for lookahead. May be repeated.")
     ] = None
@@ -63,6 +65,7 @@ class DayOptions:
         return {
             "method": self.method or "search",
             "prior": load_result(self.prior) if self.prior else None,
+            "rules": load_rules(self.rule),
             "day_end": day_end,
             "past_days": past_days,
             **{

@@ -67,14 +67,14 @@ def reactions_of(
     is_quiet: bool,
 ) -> tuple[dict[str, Any], "Rows"]:
     """As a document and as rows. Every policy starts from the same static plan, and meets the same days."""
+    from wardroute.model.tasks.user_rules import rule_options
     from wardroute.planning.static import solve
     from wardroute.studies.reacting.reaction import day_rows, reactions_document, simulate_reacting
 
     reactions = {}
     with progress_bar() as progress:
-        prior = prior or solve(
-            instance, method, objective=settings.get("objective"), progress=progress, **budget
-        )
+        planning = {"objective": settings.get("objective"), "rules": deciding["rules"], **budget}
+        prior = prior or solve(instance, method, progress=progress, **planning)
         for name in dict.fromkeys(policies):
             given = deciding | settings
             usual = POLICIES[name].default_iterations(len(instance.requests))
@@ -83,7 +83,7 @@ def reactions_of(
             reactions[name] = simulate_reacting(instance, name, prior=prior, progress=progress, **given)
     if not is_quiet:
         _show(instance, reactions, settings)
-    return reactions_document(reactions, settings), day_rows(reactions)
+    return reactions_document(reactions, settings | rule_options(deciding["rules"])), day_rows(reactions)
 
 
 def _show(instance: "Instance", reactions: Mapping[str, "Reaction"], settings: Mapping[str, Any]) -> None:

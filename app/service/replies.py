@@ -13,6 +13,8 @@ from wardroute.runtime.errors import (
     DayFullError,
     InfeasibleError,
     InputError,
+    NoPlaceError,
+    RuleError,
     StorageError,
     UnknownNameError,
     WardrouteError,
@@ -23,7 +25,9 @@ from wardroute.service.schemas import NewPickup, NewRequest, Refusal, Report
 _STATUS = {
     UnknownNameError: 404,
     ConflictError: 409,
+    NoPlaceError: 409,
     DayFullError: 429,
+    RuleError: 503,  # The fault is the server's own.
     InputError: 422,
     InfeasibleError: 422,
     StorageError: 507,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import zip_longest
+from itertools import count, zip_longest
 
 from wardroute.model.live.commitment import anchor_by_clock, anchor_by_reports, with_overdue_stop
 from wardroute.model.plans.evaluate import schedule, schedules
@@ -15,6 +15,7 @@ from wardroute.model.problem.request import Request
 from wardroute.model.tasks.outlook import Outlook
 from wardroute.model.tasks.robot_state import RobotState
 from wardroute.model.tasks.task import Task
+from wardroute.model.tasks.user_rules import Rule, amounts
 from wardroute.runtime.errors import ConflictError, InputError
 
 Schedules = tuple[tuple[Visit, ...], ...]
@@ -42,6 +43,10 @@ class Day:
     """Robots by their id, or by their index where they have none."""
     stranded: Mapping[str, str] = field(default_factory=dict)
     """For each parcel that was on board of a broken robot: where it was last left."""
+    rules: tuple[Rule, ...] = ()
+    """The user's own."""
+    earlier_visits: Schedules = ()
+    """Where routes begin after a breakdown: those that each leaves out."""
 
     @staticmethod
     def begin(
@@ -120,18 +125,26 @@ class Day:
 
     def task_for(self, waiting: Iterable[str]) -> Task:
         """The decision on some of the requests that wait."""
+        robots = self.robots_at(self.now)
         return Task(
             instance=self.instance,
             pending=tuple(map(self.instance.request, waiting)),
             load_limit=self.instance.capacity,
             max_robots=self.max_robots,
             objective=self.objective,
-            robots=self.robots_at(self.now),
+            robots=tuple(map(self._under_rules, count(), robots)) if self.rules else robots,
             now=self.now,
             rejected=tuple(self.plan.rejected),
             outlook=self.outlook,
             change_cost=self.change_cost,
+            rules=self.rules,
         )
+
+    def _under_rules(self, index: int, robot: RobotState) -> RobotState:
+        """No decision breaks a rule, so whatever its route breaks now is the doing of events."""
+        earlier = self.earlier_visits[index] if index < len(self.earlier_visits) else ()
+        excused = amounts(self.rules, earlier + self.expected[index], self.instance, robot.robot_id)
+        return replace(robot, earlier_visits=earlier, excused=excused)
 
     def after(self, task: Task, plan: Plan) -> "Day":
         """The day once `task` is answered by `plan`, which is verified first."""

@@ -8,10 +8,12 @@ from wardroute.model.live.commitment import last_breakdown, with_stranded_pickup
 from wardroute.model.live.day import Day, changed_routes
 from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.stop import Route
-from wardroute.model.problem.instance import with_robots
+from wardroute.model.plans.visit import Visit
+from wardroute.model.problem.instance import Instance, with_robots
 from wardroute.model.problem.request import Request
 from wardroute.model.tasks.carrier import any_may_serve
 from wardroute.model.tasks.situation import carrier_of
+from wardroute.model.tasks.user_rules import Rule, rule_name
 
 
 class WorkingFleet:
@@ -48,9 +50,28 @@ class WorkingFleet:
         plan = Plan([whole.plan.routes[index][cut:] for index, cut in kept], whole.plan.rejected, robot_ids)
         timed = tuple(whole.schedules[index][cut:] for index, cut in kept)
         simulated = whole.simulated and tuple(whole.simulated[index][cut:] for index, cut in kept)
-        return replace(
+        day = replace(
             whole, instance=instance, plan=plan, schedules=timed, simulated=simulated, max_robots=limit
         )
+        earlier = tuple(whole.expected[index][:cut] for index, cut in kept if whole.rules)
+        return replace(day, rules=tuple(map(self._on_the_whole_day, whole.rules)), earlier_visits=earlier)
+
+    def _on_the_whole_day(self, rule: Rule) -> Rule:
+        """A rule sees the requests as they were ordered, and where a stranded parcel is fetched."""
+        instance, stranded = self._whole.instance, self._whole.stranded
+
+        def asked(visits: Sequence[Visit], _: Instance, robot: str | None) -> float:
+            if stranded:
+                last_pickups = {visit.request: index for index, visit in enumerate(visits) if visit.pickup}
+                deliveries = {visit.request for visit in visits if not (visit.pickup or visit.skipped)}
+                visits = list(visits)
+                for name in deliveries.intersection(stranded):
+                    index = last_pickups[name]
+                    visits[index] = visits[index]._replace(stranded_at=stranded[str(name)])
+            return rule(tuple(visits), instance, robot)
+
+        asked.__name__ = rule_name(rule)
+        return asked
 
     def _handed_over(self, request: Request) -> Request:
         """It was accepted, so it may not be rejected now. A parcel is fetched where it was left."""

@@ -8,11 +8,12 @@ from wardroute.model.plans.activity import activity_at
 from wardroute.model.plans.evaluate import loads_after, schedule
 from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.stop import Route
+from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.skills import meets, needs_in_words
 from wardroute.model.tasks.robot_state import RobotState, route_with_tail, tail_of
 from wardroute.model.tasks.situation import Situation, carrier_of
 from wardroute.model.tasks.user_rules import Breach, breaches
-from wardroute.runtime.errors import IllegalPlanError
+from wardroute.runtime.errors import BrokenRuleError, IllegalPlanError
 
 
 def require_legal(task: Situation, plan: Plan) -> None:
@@ -45,24 +46,34 @@ def require_legal(task: Situation, plan: Plan) -> None:
         if not task.may_reject(task.instance.request(name)):
             raise IllegalPlanError(f"the plan rejects request {name!r}, which must be served")
     if task.rules and (broken := first_breach(task, plan)):
-        raise IllegalPlanError(broken)
+        raise BrokenRuleError(broken)
 
 
-def route_breaches(task: Situation, route: Route, robot_id: str | None) -> list[Breach]:
-    """Of the user's rules, by one whole route."""
+def route_breaches(
+    task: Situation, robot: RobotState | None, robot_id: str | None, route: Route
+) -> list[Breach]:
+    """Of the user's rules, if the robot takes this whole route."""
     if not task.rules:
         return []
-    return breaches(
-        task.rules, schedule(task.instance, route, task.objective, robot_id), task.instance, robot_id
-    )
+    visits = schedule(task.instance, route, task.objective, robot_id)
+    return schedule_breaches(task, robot, robot_id, visits)
+
+
+def schedule_breaches(
+    task: Situation, robot: RobotState | None, robot_id: str | None, visits: tuple[Visit, ...]
+) -> list[Breach]:
+    if robot is None:
+        return breaches(task.rules, visits, task.instance, robot_id)
+    return breaches(task.rules, robot.earlier_visits + visits, task.instance, robot_id, robot.excused)
 
 
 def first_breach(task: Situation, plan: Plan) -> str | None:
-    """In words. A route that stays as it is may break a rule, as a late report can make it do."""
+    """The first that is not excused, in words. A route may always stay as it is."""
     for index, (robot, (robot_id, route)) in enumerate(zip_longest(task.robots, robots_and_routes(plan))):
         if robot is None or route != robot.route:
-            for name, amount in route_breaches(task, route, robot_id):
-                return f"robot {index} breaks the rule {name} by {amount:g}"
+            for breach in route_breaches(task, robot, robot_id, route):
+                if not breach.is_excused:
+                    return breach.in_words(index)
     return None
 
 

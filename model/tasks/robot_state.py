@@ -1,7 +1,7 @@
 """A robot partway through its day, and the route that it gets when its open stops are replaced."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from wardroute.model.plans.stop import DEPOT, Route, Stop, as_planned, ids_of, without_empty_trips
@@ -17,6 +17,10 @@ class RobotState:
     anchor: Visit
     """That stop's times, in the task's objective, and its loads."""
     robot_id: str | None = None
+    earlier_visits: tuple[Visit, ...] = field(default=(), repr=False)
+    """Those before its last breakdown, which `route` leaves out. A user's rules see them too."""
+    excused: tuple[float, ...] = field(default=(), repr=False)
+    """By how much events have made its route break each of the task's `rules`. Empty stands for zeros."""
 
     @cached_property
     def open_stops(self) -> tuple[str | None, ...]:

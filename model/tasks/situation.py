@@ -39,7 +39,7 @@ class Situation:
     change_cost: float | None = None
     """For each open request that goes to another robot. Infinity forbids it; None leaves it to the policy."""
     rules: tuple[Rule, ...] = ()
-    """The user's own. Each route that the plan changes must keep them, timed in `objective`."""
+    """The user's own. A route that changes may break none by more than is `excused`, timed in `objective`."""
 
     def __post_init__(self) -> None:
         checked_timing(self.objective)

@@ -12,6 +12,9 @@ from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance
 from wardroute.runtime.errors import InputError, RuleError
 
+# Relative. The same breach, summed over another route, may differ in its last digits.
+BREACH_TOLERANCE = 1e-9
+
 
 class Rule(Protocol):
     """Returns by how much one robot's schedule breaks it: 0 or less, or False, if it keeps it.
@@ -26,11 +29,26 @@ class Rule(Protocol):
 class Breach(NamedTuple):
     rule: str
     amount: float
+    excused: float = 0.0
+    """What the route broke the rule by before a decision, because of events."""
+
+    @property
+    def is_excused(self) -> bool:
+        return self.amount <= self.excused * (1 + BREACH_TOLERANCE)
+
+    def in_words(self, robot: int) -> str:
+        before = f", where events account for {self.excused:g}" if self.excused else ""
+        return f"robot {robot} breaks the rule {self.rule} by {self.amount:g}{before}"
 
 
 def rule_name(rule: Rule) -> str:
     named = getattr(rule, "func", rule)  # That of a partial.
     return str(getattr(rule, "__name__", None) or getattr(named, "__name__", type(named).__name__))
+
+
+def rule_options(rules: Sequence[Rule]) -> dict[str, list[str]]:
+    """As a result records them."""
+    return {"rules": list(map(rule_name, rules))} if rules else {}
 
 
 def checked_rules(rules: Iterable[Rule]) -> tuple[Rule, ...]:
@@ -43,14 +61,28 @@ def checked_rules(rules: Iterable[Rule]) -> tuple[Rule, ...]:
     return rules
 
 
-def breaches(
-    rules: Iterable[Rule], visits: Sequence[Visit], instance: Instance, robot_id: str | None
-) -> list[Breach]:
-    """Of the rules that this schedule breaks. A robot that has never left its depot breaks none."""
+def amounts(
+    rules: Sequence[Rule], visits: Sequence[Visit], instance: Instance, robot_id: str | None
+) -> tuple[float, ...]:
+    """By how much this schedule breaks each rule. A robot that has never left its depot breaks none."""
     if len(visits) < 2:
-        return []
-    amounts = ((rule, _amount(rule, visits, instance, robot_id)) for rule in rules)
-    return [Breach(rule_name(rule), amount) for rule, amount in amounts if amount > 0]
+        return (0.0,) * len(rules)
+    return tuple([max(0.0, _amount(rule, visits, instance, robot_id)) for rule in rules])
+
+
+def breaches(
+    rules: Sequence[Rule],
+    visits: Sequence[Visit],
+    instance: Instance,
+    robot_id: str | None,
+    excused: Sequence[float] = (),
+) -> list[Breach]:
+    """Of the rules that this schedule breaks. `excused` has the `amounts` of the route that it replaces."""
+    return [
+        Breach(rule_name(rules[index]), amount, excused[index] if excused else 0.0)
+        for index, amount in enumerate(amounts(rules, visits, instance, robot_id))
+        if amount
+    ]
 
 
 def _amount(rule: Rule, visits: Sequence[Visit], instance: Instance, robot_id: str | None) -> float:

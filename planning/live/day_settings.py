@@ -11,6 +11,7 @@ from wardroute.model.problem.request import Request
 from wardroute.model.result import Result
 from wardroute.model.solver import Policy, Solver
 from wardroute.model.tasks.changes import change_options, checked_change_cost
+from wardroute.model.tasks.user_rules import Rule, rule_options
 from wardroute.planning.live.dispatcher import Dispatcher
 from wardroute.planning.methods import POLICIES, record_of
 from wardroute.planning.provenance import objective_options
@@ -31,6 +32,7 @@ class DaySettings:
     past_days: Sequence[Sequence[Request]] = ()
     change_cost: float | None = None
     objective: Objective = "stochastic"
+    rules: Sequence[Rule] = ()
     usual_deadline: float | None = None
     """For a policy that searches, if decisions have no budget of their own."""
 
@@ -40,22 +42,21 @@ class DaySettings:
         given = {name: getattr(self, name) for name in ("decision_iterations", "deadline", "day_end")}
         given["past_days"] = len(self.past_days) or None
         stated = {name: value for name, value in given.items() if value is not None}
-        return (
-            stated | objective_options(self.objective) | change_options(checked_change_cost(self.change_cost))
-        )
+        stated |= change_options(checked_change_cost(self.change_cost))
+        return stated | objective_options(self.objective) | rule_options(self.rules)
 
     def static_plan(self, instance: Instance) -> Plan:
         """The given one, or else the method's. A policy that cannot take the day is refused first."""
         policy = record_of(self.policy, POLICIES, "policy")
         policy.require_supports(instance)
         policy.require_minimises(checked_day_objective(self.objective))
+        policy.require_keeps(self.rules)
         prior = self.prior
         if prior is None:
             # By default a method minimises what it can, such as the mean objective.
             objective = None if self.objective == "stochastic" else self.objective
-            prior = solve(
-                without_closing_time(instance), self.method, objective=objective, **vars(self.budget)
-            )
+            site = without_closing_time(instance)
+            prior = solve(site, self.method, objective=objective, rules=self.rules, **vars(self.budget))
         return prior.prior or prior.plan if isinstance(prior, Result) else prior
 
     def dispatcher(
@@ -83,4 +84,5 @@ class DaySettings:
             change_cost=self.change_cost,
             reported=reported,
             objective=self.objective,
+            rules=self.rules,
         )

@@ -1,6 +1,6 @@
 """The live dispatcher: one request or event in, one checked answer out."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -26,11 +26,13 @@ from wardroute.model.result import LIVE_METHOD, Decision, Event, EventKind, Resu
 from wardroute.model.solver import Policy
 from wardroute.model.tasks.changes import change_options, checked_change_cost, moved_requests
 from wardroute.model.tasks.outlook import Outlook
+from wardroute.model.tasks.user_rules import Rule, checked_rules, rule_options
 from wardroute.planning.live.answer import Answer, answer_to
 from wardroute.planning.live.opening import (
     load_kernels,
     may_get_parcels,
     prior_and_settings,
+    require_same_rules,
     require_static_plan,
     sound_day,
 )
@@ -40,7 +42,8 @@ from wardroute.planning.provenance import objective_options, provenance_of
 from wardroute.results.stored.dispatcher_json import SavedDay, read_saved_day, write_saved_day
 from wardroute.runtime.clock import Timer
 from wardroute.runtime.collector import collector_paused
-from wardroute.runtime.errors import ConflictError, InputError
+from wardroute.runtime.errors import ConflictError, InputError, RuleError
+from wardroute.validate.checker.user_rules import warnings_of_events
 
 # The policy's share of a deadline. The rest is for verifying and timing its answer.
 POLICY_SHARE = 0.8
@@ -64,6 +67,7 @@ class Dispatcher:
         deadline: The seconds for each decision.
         reported: Whether only `done` finishes a stop. Otherwise the clock does, and `done` corrects it.
         objective: "stochastic" or "simulated": what the policy minimises, and the answers' times are in.
+        rules: Your own `Rule`s. The static plan must keep them, and no decision breaks one.
     """
 
     def __init__(
@@ -82,9 +86,11 @@ class Dispatcher:
         change_cost: float | None = None,
         reported: bool = False,
         objective: Objective = "stochastic",
+        rules: Iterable[Rule] = (),
     ) -> None:
         chosen = record_of(policy, POLICIES, "policy")
         chosen.require_minimises(checked_day_objective(objective))
+        chosen.require_keeps(rules := checked_rules(rules))
         self._method = chosen
         self._budget = Budget(seed=seed, iterations=iterations, time_limit=deadline)
         if not isinstance(instance, Instance):
@@ -100,21 +106,20 @@ class Dispatcher:
             max_robots = whole_number(max_robots, "max_robots", least=1)
         if instance.robots:
             max_robots = min(max_robots or len(instance.robots), len(instance.robots))
-        require_static_plan(instance, self._prior, max_robots)
+        require_static_plan(instance, self._prior, max_robots, rules, objective)
         outlook = Outlook(expected_requests=expected_requests, day_end=day_end, past_days=past_days)
         for past_day in outlook.past_days:
             instance.with_requests(past_day)  # Refuses a location that this site does not have.
         day = Day.begin(instance, self._prior, max_robots, outlook, objective)
-        self._day = replace(
-            day, change_cost=checked_change_cost(change_cost), reported=as_flag(reported, "reported")
-        )
+        change_cost, reported = checked_change_cost(change_cost), as_flag(reported, "reported")
+        self._day = replace(day, change_cost=change_cost, reported=reported, rules=rules)
         self._origin = instance.name, instance.derivation
         # Tuples, so that a shallow copy of the dispatcher can take a step on its own.
         self._decisions: tuple[Decision, ...] = ()
         self._events: tuple[Event, ...] = ()
         if chosen.name in POLICIES:
             with_parcels = "parcels" in chosen.features and may_get_parcels(instance, outlook)
-            load_kernels(chosen.function, self.instance, objective, with_parcels=with_parcels)
+            load_kernels(chosen.function, self._day, with_parcels=with_parcels)
 
     @property
     def instance(self) -> Instance:
@@ -133,7 +138,7 @@ class Dispatcher:
 
     @property
     def waiting(self) -> tuple[str, ...]:
-        """The accepted requests that no robot in service can take."""
+        """The accepted requests that no robot in service can take, within any rules."""
         return self._day.waiting
 
     def submit(self, request: Request, time: float | None = None) -> Answer:
@@ -269,9 +274,9 @@ class Dispatcher:
                 LIVE_METHOD,
                 self._budget,
                 policy=self._method.name,
-                options=options | objective_options(day.objective),
+                options=options | objective_options(day.objective) | rule_options(day.rules),
             ),
-            warnings=self.instance.file_notes.warnings,
+            warnings=(*self.instance.file_notes.warnings, *_rule_warnings(day)),
         )
         if day.simulated is None:
             return result
@@ -287,20 +292,31 @@ class Dispatcher:
         write_saved_day(saved_day_of(self), path)
 
     @staticmethod
-    def restore(path: str | Path, policy: str | Policy | None = None) -> "Dispatcher":
+    def restore(
+        path: str | Path, policy: str | Policy | None = None, *, rules: Iterable[Rule] = ()
+    ) -> "Dispatcher":
         """Go on from a saved state.
 
         Args:
             path: What `save` wrote.
             policy: By default the saved one. A policy of your own is not in the file, so pass it again.
+            rules: Those that the day began with. The file has only their names.
         """
-        saved = read_saved_day(path)
+        saved, rules = read_saved_day(path), checked_rules(rules)
         with located(path):
+            require_same_rules(saved.result, rules, "pass the same to restore, as rules=[...]")
             saved, lost = sound_day(saved)
-            dispatcher = resume(saved, policy)
+            dispatcher = resume(saved, policy, rules)
         if lost:
             recover(dispatcher, lost, dispatcher.time)
         return dispatcher
+
+
+def _rule_warnings(day: Day) -> tuple[str, ...]:
+    try:
+        return warnings_of_events(day.instance, day.plan, day.rules, day.objective)
+    except RuleError as error:  # On a broken robot's route, say. The day must still be shown and saved.
+        return (str(error),)
 
 
 def recover(dispatcher: Dispatcher, lost: Sequence[str], time: float) -> Event:
@@ -322,7 +338,7 @@ def saved_day_of(dispatcher: Dispatcher) -> SavedDay:
     return SavedDay(dispatcher.instance, dispatcher.result(), dispatcher._day.outlook)
 
 
-def resume(saved: SavedDay, policy: str | Policy | None = None) -> Dispatcher:
+def resume(saved: SavedDay, policy: str | Policy | None = None, rules: Sequence[Rule] = ()) -> Dispatcher:
     """The dispatcher that was saved."""
     instance, result, outlook = saved
     prior, record = prior_and_settings(result)
@@ -340,6 +356,7 @@ def resume(saved: SavedDay, policy: str | Policy | None = None) -> Dispatcher:
         change_cost=record.options.get("change_cost"),
         reported=result.reported,
         objective=record.options.get("objective", "stochastic"),
+        rules=rules,
     )
     dispatcher._day = events.resumed(dispatcher._day, instance, result)
     dispatcher._decisions, dispatcher._events = result.decisions or (), result.events

@@ -10,7 +10,7 @@ from wardroute.model.result import Provenance
 from wardroute.planning.live.day_settings import DaySettings
 from wardroute.planning.live.dispatcher import Dispatcher, day_of, resume, saved_day_of
 from wardroute.planning.live.live_day import LiveDay
-from wardroute.planning.live.opening import load_kernels, prior_and_settings, sound_day
+from wardroute.planning.live.opening import load_kernels, prior_and_settings, require_same_rules, sound_day
 from wardroute.planning.methods import POLICIES, name_of
 from wardroute.results.stored.journal import Journal
 from wardroute.results.stored.journal_entries import (
@@ -41,13 +41,15 @@ def open_live_day(journal: Journal, instance: Instance, settings: DaySettings, r
             with located(journal.path):
                 record = prior_and_settings(beginning.saved.result)[1]
                 _require_same_instance(instance, beginning.instance_hash, record)
+                advice = "give the same with --rule FILE.py:NAME, or name a new state file"
+                require_same_rules(beginning.saved.result, settings.rules, advice)
                 entries = list(map(entry_from, stored))
                 saved, lost = sound_day(day_after(beginning.saved, entries))
-                dispatcher = resume(saved)
+                dispatcher = resume(saved, rules=settings.rules)
         _say_that_it_goes_on(dispatcher, len(entries), record, settings, reported)
     policy = POLICIES[str(prior_and_settings(beginning.saved.result)[1].policy)]
     if "parcels" in policy.features:  # Any client may send the first one.
-        load_kernels(policy.function, dispatcher.instance, day_of(dispatcher).objective, with_parcels=True)
+        load_kernels(policy.function, day_of(dispatcher), with_parcels=True)
     day = LiveDay(dispatcher, journal, entries, lambda: (time.time() - beginning.clock_zero) / 60)
     if lost:
         day.recover(lost)

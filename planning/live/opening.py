@@ -1,5 +1,6 @@
 """What a dispatcher needs before its first request: a static plan or a saved day, and warm kernels."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -7,22 +8,29 @@ from typing import Any
 from wardroute.model.budget import Budget
 from wardroute.model.live.day import Day
 from wardroute.model.plans.plan import Plan
+from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import Objective
 from wardroute.model.problem.request import Pickup, Request
 from wardroute.model.result import Event, Provenance, Result, steps_of
 from wardroute.model.solver import Policy
 from wardroute.model.tasks.outlook import Outlook
+from wardroute.model.tasks.user_rules import Rule, rule_name
 from wardroute.results.stored.dispatcher_json import SavedDay
 from wardroute.runtime.errors import InputError
+from wardroute.validate.checker.user_rules import broken_rules
 from wardroute.validate.checker.verdict import check
 
 
-def require_static_plan(instance: Instance, prior: Plan, max_robots: int | None) -> None:
+def require_static_plan(
+    instance: Instance, prior: Plan, max_robots: int | None, rules: Sequence[Rule], objective: Objective
+) -> None:
     static = instance.with_requests(instance.static_requests)
     faults = check(static, prior).violations
     if faults:
         raise InputError(f"the static plan does not suit the static requests: {faults[0].message}")
+    for fault in broken_rules(static, prior, rules, objective):
+        raise InputError(f"in the static plan, {fault.message}; plan it under the same rules")
     if max_robots is not None and len(prior.routes) > max_robots:
         raise InputError(f"the static plan has {len(prior.routes)} robots, but max_robots is {max_robots}")
 
@@ -31,6 +39,15 @@ def prior_and_settings(result: Result) -> tuple[Plan, Provenance]:
     if result.provenance is None or result.prior is None or result.decisions is None:
         raise InputError("the saved day lacks its static plan, its decisions or its settings")
     return result.prior, result.provenance
+
+
+def require_same_rules(saved: Result, rules: Sequence[Rule], how: str) -> None:
+    """A file has only their names. `how` says how to give them."""
+    if (given := sorted(map(rule_name, rules))) != sorted(saved.rules):
+        had, has = (", ".join(names) or "none" for names in (saved.rules, given))
+        raise InputError(
+            f"its day goes on only under the rules that it began with ({had}), and it was given {has}; {how}"
+        )
 
 
 def sound_day(saved: SavedDay) -> tuple[SavedDay, list[str]]:
@@ -67,11 +84,18 @@ def may_get_parcels(instance: Instance, outlook: Outlook) -> bool:
     return has_room or any(request.pickup is not None for request in requests)
 
 
-def load_kernels(policy: Policy, instance: Instance, objective: Objective, *, with_parcels: bool) -> None:
+def load_kernels(policy: Policy, today: Day, *, with_parcels: bool) -> None:
     """Answer made-up requests and forget them, so that the first real one does not wait for numba."""
-    site, time = instance.with_requests(()), instance.parameters.start + 1
-    day = Day.begin(site, Plan([]), None, Outlook(expected_requests=2, day_end=time + 100), objective)
+    site, time = today.instance.with_requests(()), today.instance.parameters.start + 1
+    day = Day.begin(site, Plan([]), None, Outlook(expected_requests=2, day_end=time + 100), today.objective)
     for name, pickup in {"a": None, "b": None, **({"c": Pickup(site.depot)} if with_parcels else {})}.items():
         times: dict[str, Any] = {"earliest": time, "latest": time + 9, "service": 1, "release": time}
         task = day.task(Request(name, site.depot, demand=0, pickup=pickup, **times))
+        if today.rules:  # The user's own are not asked about made-up requests.
+            policy(replace(task, rules=(_never_kept,)), Budget(iterations=50))
         day = day.after(task, policy(task, Budget(iterations=200)))
+
+
+def _never_kept(visits: Sequence[Visit], instance: Instance, robot: str | None) -> float:
+    """It takes the search through each of its steps under rules."""
+    return 1 / len(visits)

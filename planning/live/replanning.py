@@ -1,25 +1,47 @@
 """Asking a policy to place what waits, and to re-plan what is open."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from wardroute.model.budget import Budget
 from wardroute.model.live.day import Day
 from wardroute.model.live.working_fleet import WorkingFleet, placeable
+from wardroute.model.tasks.legality import first_breach
 from wardroute.model.tasks.robot_state import route_with_tail, tail_of
 from wardroute.planning.methods import Method
 from wardroute.runtime.clock import Timer
+from wardroute.runtime.errors import BrokenRuleError, NoPlaceError
+
+# Of the time, for placing all that waits at once, where the user's rules may call for further tries.
+AT_ONCE_SHARE = 0.5
 
 
 def replanned(day: Day, policy: Method, budget: Budget, new: str | None = None) -> Day:
     """`new` is the request to answer, if there is one. What no robot in service can take goes on waiting."""
     fleet = WorkingFleet(day, new)
     if new is not None and fleet.is_whole:
-        return _decided(day, [new], policy, budget)
+        try:
+            return _decided(day, [new], policy, budget)
+        except BrokenRuleError as broken:
+            return _turned_down(day, new, f": in the best, {broken}")
     if new is not None and not placeable(day, [new]):
         day.task_for([new])  # No repair would help, so this refuses it unless it may be rejected.
-        plan = replace(day.plan, rejected=(*day.plan.rejected, new))
-        return replace(day, plan=plan, waiting=tuple(name for name in day.waiting if name != new))
-    return fleet.whole_day(_all_placed(fleet.day, policy, budget))
+        return _turned_down(day, new)
+    day = fleet.whole_day(_all_placed(fleet.day, policy, budget))
+    if new is not None and new in day.waiting and not day.out_of_service:
+        return _turned_down(day, new)  # The rules have left it waiting, and no repair is to come.
+    return day
+
+
+def _turned_down(day: Day, new: str, cause: str = "") -> Day:
+    if not day.instance.is_optional(day.instance.request(new)):
+        is_full = day.max_robots is not None and len(day.plan.routes) >= day.max_robots
+        raise NoPlaceError(
+            f"request {new!r} must be served, and no place that keeps the rules was found for it{cause}"
+            + f". All {day.max_robots} robots that the day may have are in use" * is_full
+        )
+    plan = replace(day.plan, rejected=(*day.plan.rejected, new))
+    return replace(day, plan=plan, waiting=tuple(name for name in day.waiting if name != new))
 
 
 def _decided(day: Day, pending: list[str], policy: Method, budget: Budget) -> Day:
@@ -29,20 +51,34 @@ def _decided(day: Day, pending: list[str], policy: Method, budget: Budget) -> Da
 
 def _all_placed(before: Day, policy: Method, budget: Budget) -> Day:
     """At once if the policy can, and then one by one for as long as some robot can take a request."""
-    timer = Timer(budget.time_limit)
-    day = at_once = (
-        _decided(before, placeable(before, before.waiting), policy, budget) if policy.replans else before
-    )
-    while pending := placeable(day, day.waiting):
-        day = _decided(day, pending[:1], policy, budget.within(timer, 1 / len(pending)))
-    if day is at_once:
-        return day
-    # It is one decision, so a robot whose next stop changed and then changed back gets no hold.
+    timer, day, tried = Timer(budget.time_limit), before, []
+    if policy.replans:
+        pending = placeable(before, before.waiting)
+        share = AT_ONCE_SHARE if before.rules and pending else 1.0
+        try:
+            day = _decided(before, pending, policy, budget.within(timer, share))
+        except BrokenRuleError:
+            tried = pending if len(pending) == 1 else []
+    at_once = day
+    while pending := placeable(day, [name for name in day.waiting if name not in tried]):
+        tried.append(pending[0])
+        with suppress(BrokenRuleError):
+            day = _decided(day, pending[:1], policy, budget.within(timer, 1 / len(pending)))
+    if day is before and tried and policy.replans:  # Nothing fits, but the open stops can still move.
+        with suppress(BrokenRuleError):
+            day = _decided(before, [], policy, budget.within(timer))
+    return day if day is at_once else _as_one_decision(before, day)
+
+
+def _as_one_decision(before: Day, day: Day) -> Day:
+    """A robot whose next stop changed and then changed back gets no hold."""
     robots = zip(before.robots_at(day.now), day.plan.routes, strict=False)
-    return day.with_routes(
+    day = day.with_routes(
         {
             index: route_with_tail(robot, tail_of(robot, route), day.now)
             for index, (robot, route) in enumerate(robots)
             if route is not robot.route
         }
     )
+    # Its times are then not those that the rules were asked about.
+    return before if day.rules and first_breach(before.task_for(()), day.plan) else day

@@ -36,6 +36,7 @@ def saved_day_document(saved: SavedDay) -> Document:
     versions = [
         instance_version(saved.instance),
         result_version(saved.result) if shapes_the_day else 1,
+        3 if saved.result.rules else 1,  # An older release would go on without them.
         *(request_version(request) for day in saved.outlook.past_days for request in day),
     ]
     return {

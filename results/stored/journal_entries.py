@@ -66,7 +66,7 @@ def journal_version(row: Document) -> int:
     """The lowest that can hold this row.
 
     Version 2 adds needs, categories, skills, the event recover, a distribution, the simulated objective,
-    periods and batteries.
+    rules, periods and batteries.
     """
     if "saved" in row:
         return 2 if row["saved"]["version"] >= 3 else 1

@@ -11,6 +11,7 @@ from wardroute.model.plans.activity import time_at_depot
 from wardroute.model.plans.plan import robots_and_routes
 from wardroute.model.result import Result
 from wardroute.planning.live.dispatcher import Dispatcher
+from wardroute.runtime.errors import NoPlaceError
 from wardroute.studies.reacting.mishaps import Pause
 from wardroute.studies.reacting.sampled_day import Outcome, SampledDay
 
@@ -84,4 +85,6 @@ def day_told(day: SampledDay, at_the_start: Dispatcher) -> tuple[Outcome, Dispat
                 broken.add(robot)
                 dispatcher.out_of_service(robot, time)
                 heapq.heappush(agenda, (pause.end, REPAIR, robot))
+    if dispatcher.waiting:  # The day would look cheap.
+        raise NoPlaceError(f"no place that keeps the rules was found for request {dispatcher.waiting[0]!r}")
     return day.outcome(dispatcher.plan, arrivals), dispatcher

@@ -1,6 +1,6 @@
 """`simulate_reacting`, and what it finds as a JSON document and as rows."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from functools import lru_cache
 
@@ -13,9 +13,10 @@ from wardroute.model.problem.parameters import Objective
 from wardroute.model.result import Result, steps_of
 from wardroute.model.solver import Policy
 from wardroute.model.tasks.stages import fleet_limit, free_hindsight_task
+from wardroute.model.tasks.user_rules import Rule, checked_rules
 from wardroute.planning.live.day_settings import DaySettings
 from wardroute.results.tables.spreadsheets import Rows
-from wardroute.runtime.errors import InputError
+from wardroute.runtime.errors import InputError, NoPlaceError
 from wardroute.studies.reacting.days import day_told, day_untold
 from wardroute.studies.reacting.mishaps import Mishaps
 from wardroute.studies.reacting.sampled_day import Outcome, SampledDay
@@ -79,6 +80,7 @@ def simulate_reacting(
     policy: str | Policy = "lookahead",
     *,
     objective: Objective = "stochastic",
+    rules: Iterable[Rule] = (),
     prior: Plan | Result | None = None,
     samples: int = SAMPLES,
     distribution: str = OF_THE_INSTANCE,
@@ -97,6 +99,7 @@ def simulate_reacting(
         instance: Has the day's requests, and the times' means and variances.
         policy: A policy's name, or a `Policy` of your own.
         objective: What both stages minimise: "stochastic", or "simulated" for the times that are drawn.
+        rules: Your own `Rule`s. A day on which they leave a request unserved is an error.
         prior: The static plan, by default the search's.
         samples: The number of sampled days. Each takes about as long as a few calls of `run`.
         distribution: "normal" or "lognormal". By default the instance's.
@@ -126,6 +129,7 @@ def simulate_reacting(
         decision_iterations=decision_iterations,
         change_cost=change_cost,
         objective=objective,
+        rules=checked_rules(rules),
     )
     free_hindsight_task(instance)  # Names a request that no robot can carry, before any work is done.
     static = settings.static_plan(instance)
@@ -139,9 +143,12 @@ def simulate_reacting(
     days, untold_days, moves = [], [], 0
     for sample in range(random_numbers.samples):
         day = SampledDay(instance, delays, sample, *mishaps.drawn(instance, random_numbers.seed, sample))
-        outcome, dispatcher = day_told(day, told)
+        try:
+            outcome, dispatcher = day_told(day, told)
+        except NoPlaceError as error:
+            raise NoPlaceError(f"on sampled day {sample}, {error}") from None
         result = dispatcher.result()
-        require_valid(dispatcher.instance, result)
+        require_valid(dispatcher.instance, result, settings.rules)
         days.append(outcome)
         untold_days.append(day_untold(day, planned))
         moves += _moves(result)

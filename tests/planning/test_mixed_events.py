@@ -15,6 +15,7 @@ from wardroute.planning.live.day_settings import DaySettings
 from wardroute.planning.live.dispatcher import day_of
 from wardroute.planning.live.live_start import open_live_day
 from wardroute.results.stored.journal import Journal
+from wardroute.runtime.errors import NoPlaceError
 
 PLACES = st.sampled_from([0, 4, 9, 15])
 # Within a millionth of its departure, a leg is not yet committed.
@@ -51,6 +52,19 @@ SET_UPS = [
 ]
 
 
+def few_stops(visits, instance, robot):
+    return sum(visit.kind != "depot" for visit in visits) - 8
+
+
+def in_time(visits, instance, robot):
+    """It reads what a policy is not shown after a breakdown: priorities and stranded pickups."""
+    stops = [visit for visit in visits if visit.request and not visit.skipped]
+    prices = [
+        1 + (instance.request(each.request).priority == "low") + bool(each.stranded_at) for each in stops
+    ]
+    return sum(price * max(0, visit.lateness - 45) for price, visit in zip(prices, stops, strict=True))
+
+
 class DayThatGoesWrong(RuleBasedStateMachine):
     @initialize(
         set_up=st.sampled_from(SET_UPS),
@@ -58,17 +72,25 @@ class DayThatGoesWrong(RuleBasedStateMachine):
         reported=st.booleans(),
         variance=st.sampled_from([0, 2]),
         change_cost=st.sampled_from([None, "inf"]),
+        has_rules=st.booleans(),
     )
-    def begin(self, set_up, has_static_requests, reported, variance, change_cost):
+    def begin(self, set_up, has_static_requests, reported, variance, change_cost, has_rules):
         policy, self.has_parcels, robots, limit = set_up
+        self.rules = [few_stops, in_time] if has_rules and self.has_parcels else []
         parameters = {"travel_variance": variance, "service_variance": variance, "robot_cost": 60}
         parameters |= {"max_robots": limit, "loading_time": 1.5 * self.has_parcels}
         instance = corridor(*STOCK, *PARCELS * self.has_parcels, robots=robots, **parameters)
         if robots and not has_static_requests:
             instance = instance.with_requests([])
-        prior = wardroute.solve(instance, iterations=50)
+        prior = wardroute.solve(instance, rules=self.rules, iterations=50)
         self.live = Dispatcher(
-            instance, prior, policy, iterations=15, reported=reported, change_cost=change_cost
+            instance,
+            prior,
+            policy,
+            iterations=15,
+            reported=reported,
+            change_cost=change_cost,
+            rules=self.rules,
         )
         self.accepted, self.cancelled = {request.id for request in instance.requests}, set()
         self.out, self.folder = set(), tempfile.TemporaryDirectory()
@@ -81,11 +103,11 @@ class DayThatGoesWrong(RuleBasedStateMachine):
         """On the live dispatcher and on a restored one. It returns None if the step is refused."""
         path, before = Path(self.folder.name) / "day.json", self.live.result()
         self.live.save(path)
-        restored, time = Dispatcher.restore(path), self.live.time
+        restored, time = Dispatcher.restore(path, rules=self.rules), self.live.time
         assert restored.result() == before
         try:
             outcome = step(self.live)
-        except (InputError, InfeasibleError):
+        except (InputError, InfeasibleError, NoPlaceError):
             assert (self.live.result(), self.live.time) == (before, time)
             return None
         assert step(restored) == outcome and restored.result() == self.live.result()
@@ -145,7 +167,7 @@ class DayThatGoesWrong(RuleBasedStateMachine):
     @invariant()
     def the_day_is_legal_and_no_request_is_lost(self):
         result = self.live.result()
-        assert check(self.live.instance, result).violations == ()
+        assert check(self.live.instance, result, rules=self.rules).violations == ()
         assert sorted([*result.plan.served, *result.cancelled, *result.waiting]) == sorted(self.accepted)
         assert set(result.cancelled) == self.cancelled
         assert all(self.live.remaining_stops(robot) == () for robot in self.out)

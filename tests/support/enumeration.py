@@ -81,7 +81,7 @@ def _keeps_rules(task, robot, robot_id, tail):
     if not task.rules:
         return True
     route = route_with_tail(robot, stops_of(tail), task.now)
-    return (robot is not None and route == robot.route) or not route_breaches(task, route, robot_id)
+    return (robot is not None and route == robot.route) or not route_breaches(task, robot, robot_id, route)
 
 
 def _cheapest_tails(task, robot, robot_id):

@@ -1,7 +1,7 @@
 """Replays a day's decisions and events from its static plan, and tests each against the day's rules."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, combinations, islice, zip_longest
 
@@ -20,8 +20,13 @@ from wardroute.validate.checker.violation import Violation
 # Of one step.
 MOST_READINGS = 256
 
+OwnRules = Callable[[Ledger, int, Route], Iterator[Violation]]
+"""The user's, applied to a robot's new route."""
 
-def replay(instance: Instance, prior: Plan, result: Result, limit: int | None) -> Iterator[Violation]:
+
+def replay(
+    instance: Instance, prior: Plan, result: Result, limit: int | None, own: OwnRules
+) -> Iterator[Violation]:
     final = result.plan
     ledger = Ledger(instance, prior, final, result.reported)
     for name in prior.served:
@@ -36,8 +41,8 @@ def replay(instance: Instance, prior: Plan, result: Result, limit: int | None) -
 
     recovery = next((event for event in result.events if event.kind == "recover"), None)
     for step in steps_of(result):
-        faults, after = _take_step(ledger, step)
-        if after is not None:
+        faults, after = _take_step(ledger, step, own)
+        if after is not None and not result.rules:  # Under rules, there may have been no place for it.
             faults += _needless_waiting(after, limit, recovery is not None)
         yield from (
             Violation(rule, f"at {step.time:g}, {_in_words(step)}: {message}") for rule, message in faults
@@ -58,7 +63,9 @@ def replay(instance: Instance, prior: Plan, result: Result, limit: int | None) -
         yield Violation("replay", "the waiting requests are not those that the day leaves waiting")
 
 
-def _take_step(ledger: Ledger, step: Decision | Event) -> tuple[list[Violation], Ledger | None]:
+def _take_step(
+    ledger: Ledger, step: Decision | Event, own: OwnRules
+) -> tuple[list[Violation], Ledger | None]:
     """Its faults, and the ledger after it, unless the rest of the day cannot be replayed.
 
     Where a time is within rounding of the commit tolerance, the dispatcher's arithmetic may fall on the other
@@ -67,20 +74,20 @@ def _take_step(ledger: Ledger, step: Decision | Event) -> tuple[list[Violation],
     if strangers := unknown_names(ledger.instance, Plan(list(step.changed.values()))):
         return strangers, None
     first = ledger.for_next_step()
-    outcome = _attempt(first, step)
+    outcome = _attempt(first, step, own)
     if outcome[0]:
         calls = list(first.close_calls)
         choices = chain.from_iterable(combinations(calls, count) for count in range(1, len(calls) + 1))
         for overruled in islice(choices, MOST_READINGS):
-            faults, after = _attempt(ledger.for_next_step(overruled), step)
+            faults, after = _attempt(ledger.for_next_step(overruled), step, own)
             if not faults:
                 return faults, after
     return outcome
 
 
-def _attempt(ledger: Ledger, step: Decision | Event) -> tuple[list[Violation], Ledger | None]:
+def _attempt(ledger: Ledger, step: Decision | Event, own: OwnRules) -> tuple[list[Violation], Ledger | None]:
     try:
-        return list(_step_rules(ledger, step)), ledger
+        return list(_step_rules(ledger, step, own)), ledger
     except ImpossibleEventError as error:
         return [Violation("event", str(error))], None
 
@@ -117,7 +124,7 @@ def _order_of_events(start: float, result: Result) -> Iterator[Violation]:
         yield Violation("event", "the decisions and events are not in the order of their times")
 
 
-def _step_rules(ledger: Ledger, step: Decision | Event) -> Iterator[Violation]:
+def _step_rules(ledger: Ledger, step: Decision | Event, own: OwnRules) -> Iterator[Violation]:
     before = list(ledger.routes)
     ledger.advance(step.time)
     if isinstance(step, Event):
@@ -135,8 +142,9 @@ def _step_rules(ledger: Ledger, step: Decision | Event) -> Iterator[Violation]:
     gained: Counter[str] = Counter()
     for robot, new in changed.items():
         if robot in added or new != ledger.route(robot):
-            yield from route_rules(ledger.instance, robot, ledger.names.get(robot), new, static=False)
-            yield from _commit_rule(ledger, robot, new)
+            faults = list(route_rules(ledger.instance, robot, ledger.names.get(robot), new, static=False))
+            faults += _commit_rule(ledger, robot, new)
+            yield from faults or own(ledger, robot, new)  # The user's rules see only sound routes.
             gained.update(_delivered(new))
             gained.subtract(_delivered(ledger.route(robot)))
     yield from _moves(before, changed, step.moved)

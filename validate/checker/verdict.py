@@ -1,7 +1,7 @@
 """`check`: every rule that a plan or a result breaks, and its price."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, partial
@@ -22,7 +22,12 @@ from wardroute.validate.checker.pricing import price, rounding_error
 from wardroute.validate.checker.replay import replay
 from wardroute.validate.checker.rules import named_robots, plan_rules, unknown_names, unknown_requests
 from wardroute.validate.checker.simulated import SimulatedPrice
-from wardroute.validate.checker.user_rules import broken_rules, rules_not_given
+from wardroute.validate.checker.user_rules import (
+    broken_rules,
+    rules_not_given,
+    warnings_of_events,
+    worsened_rules,
+)
 from wardroute.validate.checker.violation import Violation
 
 # It allows for a figure that was written with two decimals.
@@ -43,6 +48,8 @@ class Verdict:
     """Only where `check` was asked for it, or the result is in that objective."""
     unchecked_rules: tuple[str, ...] = ()
     """The user's own rules that the result was planned under, and that `check` was not given."""
+    broken_by_events: tuple[str, ...] = ()
+    """Each of the user's rules that events, and no decision, have made a route break. The day stays valid."""
 
     @property
     def valid(self) -> bool:
@@ -53,6 +60,7 @@ class Verdict:
         simulated = ("simulated cost", self.simulated_cost and self.simulated_cost.total)
         rows = [("total cost", self.cost and self.cost.total), simulated, *self.violations]
         rows.append(("rules not checked", ", ".join(self.unchecked_rules) or None))
+        rows += [("warning", warning) for warning in self.broken_by_events]
         return html_table(f"{'Valid' if self.valid else 'Not valid'} as {stage}", rows)
 
 
@@ -90,17 +98,24 @@ def check(
         None not in (result.prior, result.decisions),
     )
     violations = list(plan_rules(instance, final, static, limit, result if is_replayed else None))
-    violations += _day_rules(instance, result, limit)
+    # A day without a bound names no objective, unless that is the simulated one.
+    timing = result.objective_kind or ("stochastic" if is_replayed else objective)
+    violations += _day_rules(instance, result, limit, rules, timing)
     cost = mean_cost = simulated = None
+    by_events: tuple[str, ...] = ()
     if _has_a_price(instance, final):
         violations += goods_not_ready(instance, given, final)
-        violations += broken_rules(instance, final, rules, result.objective_kind or objective)
+        if not (is_replayed and has_events(result)):
+            violations += broken_rules(instance, final, rules, timing)
+        elif not violations:
+            by_events = warnings_of_events(instance, final, rules, timing)
         cost, mean_cost = price(instance, final), price(instance, final, uncertain=False)
         simulated = SimulatedPrice(instance, final) if is_simulated else None
         violations += _stated_figures(instance, result, cost, mean_cost, simulated)
     simulated_cost = simulated.cost if simulated else None
     stage: Literal["static", "day"] = "static" if static else "day"
-    return Verdict(tuple(violations), stage, cost, mean_cost, simulated_cost, rules_not_given(result, rules))
+    unchecked = rules_not_given(result, rules)
+    return Verdict(tuple(violations), stage, cost, mean_cost, simulated_cost, unchecked, by_events)
 
 
 def _has_a_price(instance: Instance, plan: Plan) -> bool:
@@ -125,7 +140,9 @@ def _fleet_limit(instance: Instance, result: Result, dynamic: int) -> int | None
     return min((limit for limit in limits if limit is not None), default=None)
 
 
-def _day_rules(instance: Instance, result: Result, limit: int | None) -> Iterator[Violation]:
+def _day_rules(
+    instance: Instance, result: Result, limit: int | None, rules: Sequence[Rule], timing: Objective
+) -> Iterator[Violation]:
     if has_events(result) and None in (result.prior, result.decisions):
         yield Violation(
             "replay", "there are events, but no static plan (prior) and decisions to replay them with"
@@ -140,6 +157,8 @@ def _day_rules(instance: Instance, result: Result, limit: int | None) -> Iterato
         yield Violation("forbidden-rejection", "static plan: it may not reject a request")
     if unknown_requests(instance, result.prior) or not _has_a_price(instance, result.prior):
         return
+    for rule, message in broken_rules(instance, result.prior, rules, timing):
+        yield Violation(rule, f"static plan: {message}")
     if result.prior_cost is not None:
         actual, rounding = (
             price(instance, result.prior).total,
@@ -147,7 +166,7 @@ def _day_rules(instance: Instance, result: Result, limit: int | None) -> Iterato
         )
         yield from _compare("the static plan's cost", result.prior_cost.total, actual, rounding)
     if result.decisions is not None:
-        yield from replay(instance, result.prior, result, limit)
+        yield from replay(instance, result.prior, result, limit, partial(worsened_rules, rules, timing))
 
 
 def _stated_figures(

@@ -55,9 +55,8 @@ def command(
     verdict = check(instance, result, objective=wanted, rules=load_rules(rule))
     result = replace(result, plan=spelt_out(instance, result.plan))
     if verdict.valid:
-        result = replace(
-            result, warnings=tuple(dict.fromkeys(result.warnings + warnings_with(instance, result.plan)))
-        )
+        warnings = result.warnings + warnings_with(instance, result.plan) + verdict.broken_by_events
+        result = replace(result, warnings=tuple(dict.fromkeys(warnings)))
         if wanted == "simulated" and result.objective_kind != wanted:
             result = _as_simulated(instance, result)
     if as_json:
@@ -107,6 +106,7 @@ def _document(instance: "Instance", result: "Result", verdict: "Verdict") -> dic
         **({"events_replayed": len(result.events)} if result.events else {}),
         **({"categories": [each._asdict() for each in categories]} if categories else {}),
         **({"unchecked_rules": verdict.unchecked_rules} if verdict.unchecked_rules else {}),
+        **({"broken_by_events": verdict.broken_by_events} if verdict.broken_by_events else {}),
         **({"warnings": result.warnings} if result.warnings else {}),
     }
 
@@ -134,6 +134,8 @@ def _show(instance: "Instance", result: "Result", verdict: "Verdict") -> None:
             console.print(f"That is on the checker's own grid. Other commands show {result.objective:.2f}.")
     for rule, message in verdict.violations:
         console.print(f"{rule}: {printable(message)}", style="red", soft_wrap=True)
+    for warning in verdict.broken_by_events:
+        console.print(printable(warning), style="yellow", soft_wrap=True)
     scope = "a static plan" if verdict.stage == "static" else "a whole day"
     steps = {"decisions": result.decisions, "events": result.events}
     counts = " and ".join(f"{len(each)} {name}" for name, each in steps.items() if each)

@@ -10,6 +10,7 @@ from wardroute.cli import options as flags
 from wardroute.cli.console import output, print_json, print_note, progress_bar, table
 from wardroute.cli.day_options import ChangeCost, DecisionIterations
 from wardroute.cli.reacting import ReactOptions, interval_text, reactions_of, with_react_options
+from wardroute.cli.rule_files import RuleFlag, load_rules
 from wardroute.planning.methods import POLICIES, in_words, require_known
 from wardroute.results.escaping import printable
 from wardroute.runtime.errors import IllegalPlanError, InputError
@@ -60,6 +61,7 @@ def command(
     workers: flags.Workers = 1,
     decision_iterations: DecisionIterations = None,
     change_cost: ChangeCost = None,
+    rule: RuleFlag = None,
 ) -> None:
     """Carry out plans under sampled travel and service times, all on the same random numbers."""
     from wardroute.cli.recorded import instance_for
@@ -81,9 +83,13 @@ def command(
     if react and len(plan or ()) + bool(method) > 1:
         raise InputError("--react starts from one static plan; give one --plan, or --method")
     policies = policy or ([] if plan and not method and not react else ["lookahead"])
+    if rule and not policies:
+        raise InputError("--rule is for the days that a --policy plans; wardroute check tests a stored plan")
+    rules = load_rules(rule)
     for name in policies:
         require_known(name, POLICIES, "policy")
         POLICIES[name].require_minimises(wanted or "stochastic")
+        POLICIES[name].require_keeps(rules)
     results = {str(path): load_result(path) for path in plan or ()}
     recorded = next((result for result in results.values() if result.provenance), None)
     # A stored day keeps the releases that it was made with, whichever seed samples its times.
@@ -96,7 +102,7 @@ def command(
     budget = {"seed": seed, "iterations": iterations, "time_limit": time_limit, "workers": workers}
     # A day that is planned here has the default objective, whatever the stored plans have.
     minimised = {"objective": wanted} if wanted == "simulated" else {}
-    deciding = {"decision_iterations": decision_iterations, "change_cost": change_cost}
+    deciding = {"decision_iterations": decision_iterations, "change_cost": change_cost, "rules": rules}
     if react:
         prior = next(iter(results.values()), None)
         settings = drawn | minimised | mishaps.settings()
@@ -149,7 +155,7 @@ def _days(
     if not policies:
         return {}
     with progress_bar() as progress, stopping_on_interrupt():
-        prior = solve(instance, method, progress=progress, **budget)
+        prior = solve(instance, method, rules=deciding["rules"], progress=progress, **budget)
         given = {"prior": prior, "progress": progress, **budget, **deciding}
         days = {f"{method}+{name}": run(instance, policy=name, **given) for name in dict.fromkeys(policies)}
         if interrupted():

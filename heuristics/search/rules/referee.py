@@ -20,7 +20,7 @@ from wardroute.model.plans.stop import Route
 from wardroute.model.plans.timing import chance_on_time
 from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Matrix
-from wardroute.model.tasks.legality import route_breaches
+from wardroute.model.tasks.legality import route_breaches, schedule_breaches
 from wardroute.model.tasks.network import (
     Integers,
     Network,
@@ -31,13 +31,19 @@ from wardroute.model.tasks.network import (
 )
 from wardroute.model.tasks.robot_state import route_with_tail
 from wardroute.model.tasks.task import Task
-from wardroute.model.tasks.user_rules import breaches
+from wardroute.model.tasks.user_rules import Breach
 from wardroute.runtime.kernels import kernel
 
 # In bytes of the routes whose answers are kept.
 MOST_REMEMBERED, BYTES_AN_ANSWER = 100e6, 150
 # Those of a Visit after its request, and then the parcels' load.
 FIGURES = 10
+
+Answer = tuple[float, float]
+"""By how much a route breaks the rules beyond what is excused, and the share of that which it still has."""
+KEPT: Answer = 0.0, 0.0
+# An amount may be infinite.
+LARGEST = 1e100
 
 _visit_of = partial(tuple.__new__, Visit)
 
@@ -54,37 +60,48 @@ class Referee:
         self._figures = np.empty((FIGURES, 2 * len(self._stops)))
         self._committed: dict[int, tuple[Visit, ...]] = {}
         numbers = NodeNumbers(task)
-        # A route that stays as it is need not keep the rules.
+        # A route may always stay as it is.
         self._unchanged = {
-            (index, np.array(numbers.of(robot.tail[:-1]), np.int64).tobytes()): 0.0
+            (index, np.array(numbers.of(robot.tail[:-1]), np.int64).tobytes()): (
+                0.0,
+                float(any(robot.excused)),
+            )
             for index, robot in enumerate(task.robots)
         }
         self._answers, self._bytes = dict(self._unchanged), 0
         self._confirmed = set(self._unchanged)
 
-    def breach(self, robot: int, tail: Integers) -> float:
-        """By how much the route breaks all the rules together."""
+    def breach(self, robot: int, tail: Integers) -> Answer:
         key = robot, tail.tobytes()
         if (answer := self._answers.get(key)) is None:
             self._bytes += tail.nbytes + BYTES_AN_ANSWER
             if self._bytes > MOST_REMEMBERED:
                 self._answers, self._confirmed, self._bytes = dict(self._unchanged), set(self._unchanged), 0
-            found = breaches(
-                self._task.rules, self.visits(robot, tail), self._task.instance, self._robot_ids[robot]
-            )
-            answer = self._answers[key] = sum(breach.amount for breach in found)
+            visits = self.visits(robot, tail)
+            found = schedule_breaches(self._task, self._robots[robot], self._robot_ids[robot], visits)
+            answer = self._answers[key] = self._answer(robot, found) if found else KEPT
         return answer
 
     def confirms(self, robot: int, tail: Integers) -> bool:
         """Whether the evaluator's visits get the same answer. The kernel's may differ in the last digit."""
         key = robot, tail.tobytes()
-        if key in self._confirmed or self.breach(robot, tail):
+        if key in self._confirmed or self.breach(robot, tail)[0]:
             return True
-        found = route_breaches(self._task, self._route(robot, tail), self._robot_ids[robot])
-        self._answers[key] = sum(breach.amount for breach in found)
-        if not found:
+        route = self._route(robot, tail)
+        found = route_breaches(self._task, self._robots[robot], self._robot_ids[robot], route)
+        excess, _ = self._answers[key] = self._answer(robot, found)
+        if not excess:
             self._confirmed.add(key)
-        return not found
+        return not excess
+
+    def _answer(self, robot: int, found: list[Breach]) -> Answer:
+        excess = sum(each.amount - each.excused for each in found if not each.is_excused)
+        state = self._robots[robot]
+        excused = sum(map(bool, state.excused)) if state else 0
+        shares = (
+            min(1.0, min(each.amount, LARGEST) / min(each.excused, LARGEST)) for each in found if each.excused
+        )
+        return min(excess, LARGEST), sum(shares) / excused if excused else 0.0
 
     def visits(self, robot: int, tail: Integers) -> tuple[Visit, ...]:
         """What `schedule` gives for the whole route, in a tenth of the time."""

@@ -13,6 +13,7 @@ from random import Random
 import numpy as np
 
 from wardroute.heuristics.search.annealer import Annealer
+from wardroute.heuristics.search.cooling import Cooling
 from wardroute.heuristics.search.problem import Problem
 from wardroute.heuristics.search.rules import steps
 from wardroute.heuristics.search.rules.options import (
@@ -34,6 +35,8 @@ from wardroute.runtime.clock import Timer
 OPTIONS, FIRST_OPTIONS = 40, 400
 # A broken route costs this multiple of the first plan, and more for a larger breach.
 BROKEN_MULTIPLE = 100.0
+# A breach that events caused costs this share of that: worth mending, but not by breaking another route.
+EXCUSED_SHARE = 0.02
 # Options in one trip and by one way tend to fail alike. After one has, the others are tried by this
 # multiple of the share that have not failed so far, and by at least this chance.
 RETRY_MULTIPLE, LEAST_RETRY_CHANCE = 4.0, 0.03
@@ -61,14 +64,15 @@ class RuleAnnealer(Annealer):
         # By an anchor's slot: what its accepted route adds to the kernels' cost, and the penalty in that.
         self._added, self._penalties = np.zeros(slots), np.zeros(slots)
         self._random = Random(budget.seed)
-        self._broken_cost = self._usual_breach = 0.0
+        self._broken_cost = self._usual_breach = self._best_penalty = 0.0
+        self._dearest_robot = problem.cheapest_robot + float(self.network.anchors["price"].max())
         self._retried, self._retried_and_kept = 1, 1
 
     def _after_beginning(self, state: State, links: Records) -> None:
         """What the kernels have just placed is placed again, if they broke a rule with it."""
         tally, heads = state.tally[0], range(len(self.network.nodes), len(state.stops))
         self._broken_cost = self._broken_cost or BROKEN_MULTIPLE * (
-            tally["best_total"] + self.network.rejection_cost + 1
+            tally["best_total"] + self.network.rejection_cost + self._dearest_robot + 1
         )
         self._added[:] = 0.0
         tally["best_total"] = math.inf
@@ -78,6 +82,12 @@ class RuleAnnealer(Annealer):
             is_leaving = _robots_of(links, heads) != state.stops["head"]
             steps.take_out(self.network, state, self._iteration, is_leaving)
             self._rebuild(self.network, math.inf, FIRST_OPTIONS)
+
+    def _cooling(self, state: State, heat: float) -> Cooling:
+        """Without the penalties. One that cannot be got rid of would make the whole run a random walk."""
+        tally = state.tally.copy()
+        tally["best_total"] -= self._best_penalty
+        return super()._cooling(state._replace(tally=tally), heat)
 
     def _anneal(
         self, network: Network, state: State, count: int, temperature: float, cooling: float, surcharge: float
@@ -134,8 +144,8 @@ class RuleAnnealer(Annealer):
             length = write_tail_with(state.stops, options, index, node, self._partners[node], self._tail)
             penalty = self._penalty(head, self._tail[:length])
             self._retried += is_retry
-            self._retried_and_kept += is_retry and not penalty
-            if penalty:
+            self._retried_and_kept += is_retry and penalty < self._broken_cost
+            if penalty >= self._broken_cost:
                 failed.add(kind)
             if cost + penalty < least:
                 least, best = cost + penalty, (index, head, penalty)
@@ -162,7 +172,8 @@ class RuleAnnealer(Annealer):
         if not all(self._referee.confirms(self._robot(head), self._tail_of(head)) for head in heads):
             return False
         self._added[heads], self._penalties[heads] = added, penalties
-        steps.accept(network, state, change)
+        if steps.accept(network, state, change):
+            self._best_penalty = float(self._penalties.sum())
         return True
 
     def _robot(self, head: int) -> int:
@@ -173,11 +184,12 @@ class RuleAnnealer(Annealer):
 
     def _penalty(self, head: int, tail: Integers) -> float:
         """A rule's unit is unknown, so the first breach sets it. The logarithm keeps any other in range."""
-        breach = self._referee.breach(self._robot(head), tail)
-        if not breach:
-            return 0.0
-        self._usual_breach = self._usual_breach or min(breach, 1e100)
-        return self._broken_cost * (1 + math.log1p(min(breach / self._usual_breach, 1e12)))
+        breach, share_left = self._referee.breach(self._robot(head), tail)
+        multiple = EXCUSED_SHARE * share_left
+        if breach:
+            self._usual_breach = self._usual_breach or breach
+            multiple += 1 + math.log1p(min(breach / self._usual_breach, 1e12))
+        return self._broken_cost * multiple
 
 
 def _robots_of(links: Records, heads: range) -> Integers:

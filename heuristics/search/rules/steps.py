@@ -94,7 +94,10 @@ def take_out(network: Network, state: State, iteration: Records, is_leaving: Rec
 
 
 @kernel
-def accept(network: Network, state: State, added_cost: float) -> None:
+def accept(network: Network, state: State, added_cost: float) -> bool:
+    """Returns whether it is the best plan so far."""
+    best = state.tally[0].best_total
     state.tally[0].cost += added_cost
     copy_changes(state, state.stops, state.accepted)
     keep_if_best(network, state)
+    return state.tally[0].best_total < best
