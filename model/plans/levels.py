@@ -48,20 +48,24 @@ def with_levels(
     level, levelled = battery.full, []
     for position, (stop, visit) in enumerate(zip(route, certain, strict=True)):
         leaving = level
-        if position and stop.out_at is None:  # A broken robot is taken home with what it had.
+        if position:
             before = certain[position - 1]
             leaves, driving = visit.departure, visit.duration
-            if stop.done_at is not None or stop.overdue_at is not None:
+            if stop.out_at is not None:  # It is taken home with what it had when it broke down.
+                leaves = stop.out_at
+            elif stop.done_at is not None or stop.overdue_at is not None:
                 # It set out as planned, so any time that it has lost was spent driving.
                 planned = real_leg(instance, robot_id, route[position - 1], stop, before.finish)[0]
                 leaves = min(planned, visit.arrival)
                 driving = visit.arrival - leaves
+            elif instance.periods and not driving:  # It may cross early, while the leg takes no time.
+                leaves = real_leg(instance, robot_id, route[position - 1], stop, before.finish)[0]
             if before.kind == "depot":
                 stay = leaves - charging_since(instance, route, position - 1, before.arrival)
                 leaving = charged(level, max(stay, 0.0), battery.full, battery.rate)
             else:
                 leaving = drained(level, 0.0, max(leaves - before.finish, 0.0), battery.idle_drain)
-            at_the_door = max(visit.arrival - leaves - driving, 0.0)
+            at_the_door = max(visit.arrival - leaves - driving, 0.0) if stop.out_at is None else 0.0
             serving = 0.0 if stop.kind == "depot" else visit.finish - visit.arrival
             level = drained(leaving, driving + serving, at_the_door, battery.idle_drain)
         if stop.level is not None:

@@ -184,11 +184,15 @@ def _cover(
     left, elapsed, variance = 1.0, 0.0, 0.0
     # Since the last midnight, unless a period that does not repeat has begun or ended since.
     is_whole_day, days_share, days_variance = False, 0.0, 0.0
+    is_first = True
     while True:
         mean, its_variance = _pace(timetable, moment, origin, destination, ordinary)
         once_edge, daily_edge = _edges(timetable, moment, direction)
         is_daily_first = direction * daily_edge < direction * once_edge
         span = max(direction * ((daily_edge if is_daily_first else once_edge) - now), 0.0)
+        if span == 0.0 and not is_first:  # Where one period ends as another begins, no time lies between.
+            mean = math.inf
+        is_first = False
         if mean == 0.0 and direction == BACKWARDS:
             return now, 0.0, its_variance  # The last moment at which it takes no time.
         if left * mean <= span:
@@ -221,9 +225,12 @@ def leg_in_periods(
     if origin == destination:
         return max(ready, earliest), 0.0, 0.0
     leaves, mean, variance = _cover(timetable, origin, destination, ordinary, ready, FORWARDS)
-    if ready + mean < earliest:
-        leaves, mean, variance = _cover(timetable, origin, destination, ordinary, earliest, BACKWARDS)
-    return float(max(leaves, ready)), float(mean), float(variance)
+    # Even one that is just on time can leave later, if the leg takes no time from `earliest` on.
+    if ready + mean < earliest + 1e-9 * mean:
+        latest = _cover(timetable, origin, destination, ordinary, earliest, BACKWARDS)
+        if latest[0] > ready:
+            leaves, mean, variance = latest
+    return float(leaves), float(mean), float(variance)
 
 
 @inner_kernel

@@ -1,6 +1,7 @@
 """The checker's own timing and cost. It shares no arithmetic with the evaluator or the kernels."""
 
 import math
+from functools import partial
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
@@ -9,16 +10,22 @@ from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.stop import Route, Stop
 from wardroute.model.plans.timing import NEGLIGIBLE_TAIL
 from wardroute.model.problem.instance import Instance
+from wardroute.validate.checker.periods import crossing
 
 
 class Leg(NamedTuple):
     departure: float
     travel: float
+    """What is paid for."""
     lateness: float
     lateness_price: float
     finish: float
     earliest_departure: float
     """Of a robot that does not know how long the leg will take."""
+    arrival: float
+    timed_from: float
+    """The moment whose pace the leg begins at."""
+    duration: float
 
 
 def maximum(mean: float, variance: float, constant: float) -> tuple[float, float]:
@@ -97,7 +104,7 @@ def location_of(instance: Instance, stop: Stop, robot_id: str | None) -> str:
 
 
 def calls(instance: Instance, route: Route, robot_id: str | None) -> list[Call]:
-    """A depot stop is a reload, unless the robot's work ends there."""
+    """A depot stop is a reload, with any charge, unless the robot's work ends there."""
     parameters = instance.parameters
     depot, end = (
         own(instance, robot_id, "depot", instance.depot),
@@ -112,7 +119,7 @@ def calls(instance: Instance, route: Route, robot_id: str | None) -> list[Call]:
             is_due = stop.out_at is None and not stop.skipped
             found.append(reload._replace(latest=end if is_due else None, service=0.0))
         else:
-            found.append(reload)
+            found.append(reload._replace(service=reload.service + stop.charge) if stop.charge else reload)
     return found
 
 
@@ -125,21 +132,32 @@ def legs(instance: Instance, route: Route, robot_id: str | None, uncertain: bool
         wait = max(
             (time for time in (hold, call.release) if time is not None and time > start), default=-math.inf
         )
-        travel, travel_variance = leg_moments(instance, location, call.location)
+        ordinary = leg_moments(instance, location, call.location)
         opens = -math.inf if call.earliest is None else call.earliest
-        leaves = max(mean, wait, opens - travel)
+        way, travel = partial(crossing, instance, location, call.location, ordinary), ordinary[0]
+        if stop.left_at is None:
+            ready = max(mean, wait)
+            mean, variance = maximum(mean, variance, wait)
+            crossed = way(mean, opens)
+            leaves = (crossed if ready == mean else way(ready, opens)).leaves
+        else:
+            leaves, mean, variance = stop.left_at, stop.left_at, 0.0
+            crossed = way(leaves)
+        timed_from, duration, travel_variance = crossed
         handling = 0.0 if stop.request is None else call.service  # What a report's time includes.
         if stop.out_at is not None:
-            travel, variance = 0.0, 0.0
+            travel, duration, variance = 0.0, 0.0, 0.0
             mean = stop.out_at if stop.done_at is None else max(stop.done_at, shift_start)
         elif stop.done_at is not None:
             mean, variance = stop.done_at - handling, 0.0
         else:
-            mean, variance = maximum(mean, variance, wait)
             floor = opens if stop.overdue_at is None else max(opens, stop.overdue_at - handling)
-            mean, variance = maximum(mean + travel, variance + travel_variance * uncertain, floor)
+            mean, variance = maximum(mean + duration, variance + travel_variance * uncertain, floor)
         lateness = 0.0 if call.latest is None else maximum(mean - call.latest, variance, 0.0)[0]
-        timed.append(Leg(mean - travel, travel, lateness, call.price, mean + call.service, leaves))
+        is_as_usual = stop.left_at is None and abs(duration - travel) <= 1e-9 * travel
+        departure = mean - duration if is_as_usual else min(timed_from, mean)
+        finish = mean + call.service
+        timed.append(Leg(departure, travel, lateness, call.price, finish, leaves, mean, timed_from, duration))
         mean, variance = (
             mean + call.service,
             variance + call.service_variance * (uncertain and stop.done_at is None),
@@ -168,4 +186,4 @@ def rounding_error(instance: Instance, plan: Plan) -> float:
     timed = _all_legs(instance, plan)
     roundings = 2 * sum(len(route) ** 2 for route in plan.routes)
     dearest = max((leg.lateness_price for leg in timed), default=0.0)
-    return dearest * roundings * max((math.ulp(leg.departure + leg.travel) for leg in timed), default=0.0)
+    return dearest * roundings * max((math.ulp(leg.arrival) for leg in timed), default=0.0)

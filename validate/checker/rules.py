@@ -8,7 +8,8 @@ from collections.abc import Collection, Iterator
 from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.stop import Route, facts_of
 from wardroute.model.problem.instance import Instance
-from wardroute.model.result import Result
+from wardroute.model.result import Result, has_events
+from wardroute.validate.checker.batteries import flat_battery, flat_stops, needless_charge
 from wardroute.validate.checker.parcels import parcel_rules
 from wardroute.validate.checker.pricing import own
 from wardroute.validate.checker.skills import skill_rules
@@ -56,10 +57,11 @@ def coverage(instance: Instance, plan: Plan, due: Collection[str]) -> Iterator[V
 def route_rules(
     instance: Instance, index: int, robot_id: str | None, route: Route, static: bool
 ) -> Iterator[Violation]:
-    """(3) to (6): from depot to depot, and within the load on every trip; and parcels and skills."""
+    """(3) to (6): from depot to depot, and within the load on every trip; and the additions' own rules."""
     robot = index if robot_id is None else repr(robot_id)
     yield from parcel_rules(instance, f"robot {robot}", robot_id, route)
     yield from skill_rules(instance, f"robot {robot}", robot_id, route)
+    yield from needless_charge(instance, f"robot {robot}", robot_id, route)
     if not route or route[0].request is not None or route[-1].request is not None:
         yield Violation("depot-ends", f"robot {robot}'s route does not begin and end at the depot")
     trips: list[list[float]] = [[]]
@@ -115,6 +117,15 @@ def named_robots(instance: Instance, plan: Plan) -> Iterator[Violation]:
             yield Violation("repeated-robot", f"robot {name!r} has {routes} routes")
 
 
+def levels(instance: Instance, plan: Plan) -> Iterator[Violation]:
+    """No battery is below 0 at any stop."""
+    if unknown_names(instance, Plan(plan.routes)):
+        return
+    for index, (robot_id, route) in enumerate(robots_and_routes(plan)):
+        robot = index if robot_id is None else repr(robot_id)
+        yield from flat_battery(f"robot {robot}", route, flat_stops(instance, route, robot_id))
+
+
 def fleet(plan: Plan, limit: int | None) -> Iterator[Violation]:
     if limit is not None and len(plan.routes) > limit:
         yield Violation("fleet-limit", f"the plan has {len(plan.routes)} robots, but the limit is {limit}")
@@ -137,5 +148,7 @@ def plan_rules(
     yield from named_robots(instance, plan)
     for index, (robot_id, route) in enumerate(robots_and_routes(plan)):
         yield from route_rules(instance, index, robot_id, route, static)
+    if day is None or not has_events(day):
+        yield from levels(instance, plan)
     yield from holds(instance, plan, static, [event.time for event in day.events] if day else [])
     yield from fleet(plan, limit)

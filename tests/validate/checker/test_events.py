@@ -96,5 +96,5 @@ def test_no_gap_is_claimed_and_no_times_are_sampled_for_such_a_day(day):
         lambda: wardroute.gap(day[0], methods=(), policies=(), plans=[day[1]]),
         lambda: wardroute.simulate(*day),
     ):
-        with pytest.raises(InputError, match="a day with reports, cancellations or breakdowns"):
+        with pytest.raises(InputError, match="a day with reports, cancellations, breakdowns or delays"):
             work()
