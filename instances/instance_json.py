@@ -128,7 +128,9 @@ def write_instance(instance: Instance, path: PathLike) -> None:
     write_whole(path, laid_out(instance_document(instance)))
 
 
-def parse_instance_json(text: str, source: str, fleet: Fleet | None = None) -> Instance:
+def parse_instance_json(
+    text: str, source: str, fleet: Fleet | None = None, charging_time: float | None = None
+) -> Instance:
     with located(source):
         # Counted in the text, because parsing a file that is far too large is itself the harm.
         require_within(text.count('"demand"'), MAX_REQUESTS, "requests")
@@ -138,7 +140,7 @@ def parse_instance_json(text: str, source: str, fleet: Fleet | None = None) -> I
             "requests and locations",
         )
         document = parse_json(text)
-    return instance_from_document(document, source, fleet)
+    return instance_from_document(document, source, fleet, charging_time)
 
 
 def _most_additions(text: str) -> int:
@@ -173,7 +175,10 @@ def _numbers_as_words(fields: Document) -> Document:
     return fields | words
 
 
-def instance_from_document(document: object, source: str, fleet: Fleet | None = None) -> Instance:
+def instance_from_document(
+    document: object, source: str, fleet: Fleet | None = None, charging_time: float | None = None
+) -> Instance:
+    """A `charging_time` replaces the parameter, without which a battery is refused."""
     ignored: dict[str, None] = {}
 
     def read(value: Any, required: Collection[str], optional: Collection[str]) -> Document:
@@ -215,6 +220,8 @@ def instance_from_document(document: object, source: str, fleet: Fleet | None = 
                 periods.append(period_from(item, read))
         with located("parameters"):
             parameters = parameters_from(top.get("parameters", {}))
+        if charging_time is not None:
+            parameters = replace(parameters, charging_time=charging_time)
         instance = Instance(
             name=top.get("name", Path(source).stem),
             capacity=top["capacity"],

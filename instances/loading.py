@@ -16,7 +16,7 @@ from wardroute.instances.fetching import fetched_path
 from wardroute.instances.formats import Format, format_of
 from wardroute.instances.generate.days import REACHABLE, checked_release_rule, make_day, with_priorities
 from wardroute.instances.generate.draws import Draws
-from wardroute.instances.instance_json import parse_instance_json
+from wardroute.instances.instance_json import BATTERY_FIELDS, parse_instance_json
 from wardroute.instances.presets import preset_options
 from wardroute.instances.reading.errors import did_you_mean, gathering_warnings, located, note, warn
 from wardroute.instances.reading.files import PathLike, read_text, remember_input
@@ -24,11 +24,13 @@ from wardroute.instances.reading.read_day import ReadDay
 from wardroute.instances.releases import with_releases_read
 from wardroute.instances.reshape import first_requests, rounded
 from wardroute.instances.shortest_paths import with_shortest_paths
+from wardroute.instances.tables.batteries import battery_value
 from wardroute.instances.tables.cells.csv_files import csv_tables, first_rows
 from wardroute.instances.tables.cells.times import parse_time
 from wardroute.instances.tables.cells.workbooks import is_workbook
-from wardroute.instances.tables.day import Site, given_robots, open_tables, read_day
+from wardroute.instances.tables.day import Site, given_periods, given_robots, read_day
 from wardroute.instances.tables.locations import known_depot
+from wardroute.instances.tables.opening import open_tables
 from wardroute.instances.tables.site_words import SiteWords
 from wardroute.instances.warnings.collect import warn_about
 from wardroute.model.fields import number, store, whole_number
@@ -61,6 +63,7 @@ def load(
     depot: str | None = None,
     capacity: float | None = None,
     robots: Any = None,
+    periods: Any = None,
     encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
     priorities: Mapping[str, str] | None = None,
@@ -85,6 +88,8 @@ def load(
         depot: The location where robots load. A table needs it.
         capacity: What a robot carries. A table needs it.
         robots: The whole fleet, as a file of a table, a DataFrame or a list of `Robot` objects.
+        periods: Busy hours and delays, in place of the file's own: a file of a table, a DataFrame or a list
+            of `Period` objects.
         encoding: The code page of files that are not Unicode.
         columns: The title of a field's column, such as {"latest": "Due by"}. An empty title means none.
             That of "skills" is in the table of robots.
@@ -94,17 +99,20 @@ def load(
         releases: What release times say: when "orders" become known, or when "goods" are ready at the depot.
             By default the first, but for a file of the type MTVRPTWR.
         strict: Raise InputError in place of any warning, here or when a plan is made.
-        **parameters: Any field of `Parameters`, such as `robot_cost` or `distribution`. It overrides the
-            file's.
+        **parameters: Any field of `Parameters`, such as `robot_cost` or `battery`. It overrides the
+            file's, but not what a robot has of its own.
     """
     words = SiteWords.checked(columns, priorities)
     if checked_release_rule(release_rule) != REACHABLE and dynamism is None:
         raise InputError("release_rule is for drawn releases, so it needs dynamism")
+    parameters |= _times_in(parameters)
     site = Site(
         travel=travel,
         depot=depot,
         capacity=capacity,
         robots=robots,
+        periods=periods,
+        charging_time=Parameters(charging_time=parameters.get("charging_time")).charging_time,
         encoding=encoding,
         words=words,
         shortest_paths=shortest_paths,
@@ -112,10 +120,9 @@ def load(
     earlier = source.file_notes.warnings if isinstance(source, Instance) else ()
     with gathering_warnings(strict, earlier) as warnings:
         day = _read(source, site)
-        for table_or_file in (source, travel, robots):
+        for table_or_file in (source, travel, robots, periods):
             remember_input(table_or_file)
         instance, shaped_by = _on_site(day, site)
-        parameters |= _times_in(parameters)
         own, (preset_parameters, preset_rounding) = instance.parameters, preset_options(preset, day)
         # A copy, so the caller's instance stays as it is.
         instance = with_releases_read(
@@ -156,6 +163,12 @@ def _times_in(parameters: Mapping[str, Any]) -> dict[str, float | None]:
         if isinstance(text := parameters.get(name), str):
             with located(name):
                 times[name] = None if (name, text.lower()) == ("end", "none") else parse_time(text)
+    for name in BATTERY_FIELDS:
+        if isinstance(text := parameters.get(name), str):
+            with located(name):
+                times[name] = (
+                    None if (name, text.lower()) == ("battery", "none") else battery_value(name, text)
+                )
     return times
 
 
@@ -169,6 +182,10 @@ def _on_site(day: ReadDay, site: Site) -> tuple[Instance, dict[str, Any]]:
     if site.capacity is not None:
         changes["capacity"] = number(site.capacity, "capacity")
     shaped_by = {**instance.derivation, **{name: value for name, value in given.items() if value}, **changes}
+    if site.charging_time is not None:
+        instance = instance.with_parameters(charging_time=site.charging_time)
+    if site.periods is not None and not day.has_periods:
+        changes["periods"] = given_periods(site, instance)
     if site.robots is not None and not day.has_robots:
         changes["robots"] = given_robots(site, instance)
     if any(getattr(instance, name) != value for name, value in changes.items()):
@@ -206,7 +223,7 @@ def _read(source: Any, site: Site) -> ReadDay:
     def parse(text: str, kind: Format) -> ReadDay:
         if kind == "json":
             fleet = None if site.robots is None else partial(given_robots, site)
-            instance = parse_instance_json(text, str(path), fleet)
+            instance = parse_instance_json(text, str(path), fleet, site.charging_time)
             return ReadDay(instance=instance, source=str(path), has_robots=True)
         return (
             parse_solomon(text, str(path), site.capacity)

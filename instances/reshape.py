@@ -1,10 +1,12 @@
 """A smaller instance, or one with rounded travel times."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from wardroute.model.problem.instance import Instance, Matrix, locations_in_use
+from wardroute.model.problem.period import MATRICES, Period
 from wardroute.runtime.errors import InputError
 
 ROUNDINGS = ("none", "dimacs", "round")
@@ -17,14 +19,18 @@ def first_requests(instance: Instance, count: int) -> Instance:
     requests = instance.requests[:count]
     used = set(locations_in_use(instance.with_requests(requests)))
     places = [place for place, location in enumerate(instance.locations) if location.id in used]
-    times, variances = (
-        None if matrix is None else matrix[np.ix_(places, places)]
-        for matrix in (instance.travel_times, instance.travel_variances)
-    )
     locations = [instance.locations[place] for place in places]
-    return replace(
-        instance, requests=requests, locations=locations, travel_times=times, travel_variances=variances
-    )
+
+    def cut(owner: Instance | Period) -> dict[str, Any]:
+        matrices = {name: getattr(owner, name) for name in MATRICES}
+        return {name: each[np.ix_(places, places)] for name, each in matrices.items() if each is not None}
+
+    periods = []
+    for period in instance.periods:
+        kept = period.locations and [name for name in period.locations if name in used]
+        if kept != []:  # Else it delays no leg that is left.
+            periods.append(replace(period, locations=kept, **cut(period)))
+    return replace(instance, requests=requests, locations=locations, periods=periods, **cut(instance))
 
 
 def rounded(instance: Instance, rounding: str) -> Instance:
@@ -33,7 +39,13 @@ def rounded(instance: Instance, rounding: str) -> Instance:
         raise InputError(f"rounding is one of {', '.join(ROUNDINGS)}, not {rounding!r}")
     if rounding == "none":
         return instance
-    return replace(instance, travel_times=rounded_times(instance.travel, rounding))
+    periods = [
+        each
+        if each.travel_times is None
+        else replace(each, travel_times=rounded_times(each.travel_times, rounding))
+        for each in instance.periods
+    ]
+    return replace(instance, travel_times=rounded_times(instance.travel, rounding), periods=periods)
 
 
 def rounded_times(times: Matrix, rounding: str) -> Matrix:

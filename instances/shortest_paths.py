@@ -12,12 +12,25 @@ from wardroute.runtime.errors import InputError
 
 
 def with_shortest_paths(instance: Instance) -> Instance:
-    """Where legs have variances of their own, a way has the sum of its legs'."""
-    if instance.travel_times is None:
-        return instance  # A straight line is the quickest way already.
-    times, previous = _search(instance.travel_times, return_predecessors=True)
+    """A period's quickest ways are its own. A delay still goes by the two ends of a way."""
+    periods = []
+    for period in instance.periods:
+        if period.travel_times is not None:
+            own = instance.travel_variances if period.travel_variances is None else period.travel_variances
+            period = replace(period, **_quickest_ways(period.travel_times, own))
+        periods.append(period)
+    if instance.travel_times is None:  # A straight line is the quickest way already.
+        return replace(instance, periods=periods) if periods else instance
+    return replace(
+        instance, periods=periods, **_quickest_ways(instance.travel_times, instance.travel_variances)
+    )
+
+
+def _quickest_ways(direct: Matrix, own: Matrix | None) -> dict[str, Any]:
+    """Where legs have variances of their `own`, a way has the sum of its legs'."""
+    times, previous = _search(direct, return_predecessors=True)
     variances = None
-    if (own := instance.travel_variances) is not None:
+    if own is not None:
         variances = np.zeros_like(times)
         origins, ends = np.indices(times.shape)
         reached = ends.copy()
@@ -25,7 +38,7 @@ def with_shortest_paths(instance: Instance) -> Instance:
             before = previous[origins[walking], reached[walking]]
             variances[walking] += own[before, reached[walking]]
             reached[walking] = before
-    return replace(instance, travel_times=times, travel_variances=variances)
+    return {"travel_times": times, "travel_variances": variances}
 
 
 def with_gaps_closed(times: Matrix, names: Sequence[str]) -> Matrix:

@@ -18,7 +18,7 @@ from wardroute.model.result import Result, shown_objective, steps_of
 from wardroute.results.sol.writing import sol_text
 from wardroute.results.stored.result_json import result_document
 from wardroute.results.tables.category_table import category_rows
-from wardroute.results.tables.instance_tables import files_beside, write_tables
+from wardroute.results.tables.instance_tables import other_files, write_tables
 from wardroute.results.tables.schedule_table import schedule_rows, summary_rows
 from wardroute.results.tables.spreadsheets import csv_text, workbook_bytes
 from wardroute.runtime.errors import InputError
@@ -51,7 +51,7 @@ def save(path: PathLike, instance: Instance, result: Result | Plan | None = None
     extension = require_known_format(path, INSTANCE_FORMATS if result is None else RESULT_FORMATS)
     refuse_overwriting(path)
     if result is None:
-        for beside in files_beside(instance, Path(path)).values():
+        for beside in other_files(instance, Path(path)):
             refuse_overwriting(beside)
         (write_instance if extension == ".json" else write_tables)(instance, Path(path))
         return
@@ -79,6 +79,8 @@ def _content(instance: Instance, result: Result, extension: str) -> str | bytes:
     if extension == ".json":
         return laid_out(result_document(result, instance))
     if extension == ".sol":
+        if any(event.period for event in result.events):
+            raise InputError("a .sol file cannot hold the delays that came during the day; write .json")
         if any(facts_of(stop) for route in result.plan.routes for stop in route) or result.cancelled:
             raise InputError("a .sol file cannot hold reports, cancellations or breakdowns; write .json")
         if result.decisions:

@@ -43,12 +43,12 @@ def write_instance(instance: Instance, path: Path) -> None:
 
 def say_how_to_plan(instance: Instance, path: Path) -> None:
     """Tables do not hold everything, so the command has flags."""
-    from wardroute.results.tables.instance_tables import files_beside, options_for_tables
+    from wardroute.results.tables.instance_tables import options_for_tables, other_files
 
     words = ["wardroute", "run", str(path)]
     for name, value in () if path.suffix.lower() == ".json" else options_for_tables(instance, path).items():
         words += [f"--{name.replace('_', '-')}", str(value)]
-    written = in_words(map(str, [path, *files_beside(instance, path).values()]), "and")
+    written = in_words(map(str, [path, *other_files(instance, path)]), "and")
     print_note(f"Wrote {written}. To plan the day:\n  {shlex.join(words)}")
 
 

@@ -31,6 +31,8 @@ budget_flag, _shaping, _parameter = (
 SITE_OPTIONS = (
     "travel",
     "robots",
+    "periods",
+    "charging_time",
     "depot",
     "capacity",
     "encoding",
@@ -89,6 +91,9 @@ class InstanceOptions:
     robots: Annotated[
         Path | None, _shaping("The fleet, as a table with a row for each robot.", metavar="FILE")
     ] = None
+    periods: Annotated[
+        Path | None, _shaping("Busy hours and delays, as a table with a row for each.", metavar="FILE")
+    ] = None
     encoding: Annotated[
         str | None, _shaping("Code page of files that are not Unicode, such as cp1250.", metavar="NAME")
     ] = None
@@ -145,6 +150,14 @@ class InstanceOptions:
     parcel_capacity: Annotated[float | None, _parameter("The parcels' own room. Default: the capacity.")] = (
         None
     )
+    battery: Annotated[
+        str | None,
+        _parameter("How long a full battery drives, as in 360 or 6h. Default none.", metavar="DURATION"),
+    ] = None
+    charging_time: Annotated[str | None, _parameter("From empty to full.", metavar="DURATION")] = None
+    idle_drain: Annotated[
+        str | None, _parameter("What waiting uses, as a share of driving. Default 0.", metavar="SHARE")
+    ] = None
     distribution: Annotated[
         str | None,
         _parameter("Of simulated times: normal or lognormal. Default normal.", metavar="NAME"),
@@ -158,7 +171,7 @@ class InstanceOptions:
         return given | {name: mapping for name, mapping in pairs.items() if mapping}
 
     def files(self) -> list[Path | None]:
-        return [self.travel, self.robots]
+        return [self.travel, self.robots, self.periods]
 
     def site(self) -> dict[str, Any]:
         """The given flags that it takes to read a table at all."""

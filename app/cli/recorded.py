@@ -9,6 +9,7 @@ from wardroute.instances.loading import load
 from wardroute.model.problem.instance import Instance, without_skills
 from wardroute.model.problem.parameters import Parameters
 from wardroute.model.result import Provenance, Result
+from wardroute.runtime.errors import InputError
 
 
 def instance_for(result: Result, source: str, options: InstanceOptions, seed: int | None) -> Instance:
@@ -17,16 +18,21 @@ def instance_for(result: Result, source: str, options: InstanceOptions, seed: in
     record = result.provenance
     if record is None:
         return load(source, **given)
-    # A result names no file to open, so the tables of travel and robots come from the flags alone.
+    # A result names no file to open, so the tables of travel, robots and periods come from the flags alone.
     # A preset is in the record as its rounding and its parameters.
-    made_with = {
-        name: value for name, value in record.derivation.items() if name not in ("travel", "robots", "preset")
-    }
+    unrecorded = ("travel", "robots", "periods", "preset")
+    made_with = {name: value for name, value in record.derivation.items() if name not in unrecorded}
     for name in PAIR_FLAGS:  # A flag gives one pair, and the others still hold.
         if name in given and isinstance(made_with.get(name), dict):
             given[name] = made_with[name] | given[name]
     site = {name: value for name, value in (made_with | given).items() if name in SITE_OPTIONS}
-    plain = load(source, **site)
+    try:
+        plain = load(source, **site)
+    except InputError:
+        if record.parameters.charging_time is None or "charging_time" in site:
+            raise
+        site["charging_time"] = record.parameters.charging_time  # A battery is not read without one.
+        plain = load(source, **site)
     default, own, recorded = asdict(Parameters()), asdict(plain.parameters), asdict(record.parameters)
     taken = {name: value for name, value in recorded.items() if own[name] == default[name] != value}
     if not _is_made_for(record, plain):  # Else the file is the derived instance already.

@@ -23,6 +23,8 @@ def generate(
     parcels: float | None = None,
     fleet: int | None = None,
     arrivals: str | None = None,
+    busy_hours: bool = False,
+    batteries: bool = False,
 ) -> Instance:
     """Make an instance. The same arguments give the same one.
 
@@ -38,6 +40,8 @@ def generate(
         fleet: Gives a hospital this many named robots, which differ in depot, room, price and shift.
         arrivals: When a hospital's orders come: "even" (the default), in three "rushes", or most in the
             "morning".
+        busy_hours: Gives a hospital slow lifts at breakfast and lunch, and a delay in visiting hours.
+        batteries: Gives a hospital's robots a battery of three hours, which charges in 45 minutes.
     """
     if not is_kind(str(kind)):
         raise InputError(f"the kind is hospital or one of {', '.join(CLASSES)}, not {kind!r}")
@@ -52,6 +56,8 @@ def generate(
             parcels=parcels or 0,
             fleet=fleet,
             arrivals="even" if arrivals is None else arrivals,
+            busy_hours=busy_hours,
+            batteries=batteries,
         )
     if floors is not None or wards is not None:
         raise InputError(f"floors and wards go with a hospital, not with the class {kind}")
@@ -59,6 +65,8 @@ def generate(
         raise InputError(f"parcels and fleet go with a hospital, not with the class {kind}")
     if arrivals is not None:
         raise InputError(f"arrivals goes with a hospital, not with the class {kind}")
+    if busy_hours or batteries:
+        raise InputError(f"busy_hours and batteries go with a hospital, not with the class {kind}")
     static = solomon_like(kind, size, seed)
     # Another stream, or the choice of dynamic requests would follow their coordinates.
     return static if dynamism is None else make_day(static, dynamism, seed + 1, low_share)

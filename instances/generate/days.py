@@ -1,13 +1,15 @@
 """A dynamic day from a static instance."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from wardroute.instances.generate.draws import Draws
 from wardroute.model.fields import number
-from wardroute.model.plans.activity import activities_of
-from wardroute.model.plans.legs import leg_time, legs_of
-from wardroute.model.plans.steps import travel
+from wardroute.model.plans.activity import Activity, activities_of
+from wardroute.model.plans.legs import legs_of, timed_leg
+from wardroute.model.plans.steps import Time, travel
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.request import Request
 from wardroute.runtime.errors import InputError
@@ -57,14 +59,28 @@ def _release_range(instance: Instance, request: Request, rule: str) -> tuple[int
 
 def _last_within_reach(instance: Instance, request: Request) -> float:
     """A robot that leaves the depot by then can be in time for each of the request's stops."""
-    place, last = instance.place(instance.depot), math.inf
-    mean = variance = 0.0
-    for stop in activities_of(instance, request):
-        origin, place = place, instance.place(stop.location)
-        mean, variance = travel((mean, variance), *leg_time(legs_of(instance), origin, place, stop.latest))
-        last = min(last, stop.latest - (mean + REACH_MARGIN * math.sqrt(variance)))
-        mean += stop.service
+    stops, last = activities_of(instance, request), math.inf
+    for count, stop in enumerate(stops, 1):
+        if stop.latest < math.inf:
+            margin = REACH_MARGIN * math.sqrt(_way_to(instance, stops[:count], stop.latest)[1])
+            last = min(
+                last, stop.latest - (_way_to(instance, stops[:count], stop.latest - margin)[0] + margin)
+            )
     return last
+
+
+def _way_to(instance: Instance, stops: Sequence[Activity], arrival: float) -> Time:
+    """From the depot through the `stops`, for a robot that reaches the last at `arrival`."""
+    places = [instance.place(name) for name in (instance.depot, *(stop.location for stop in stops))]
+    services, legs = [0.0, *(stop.service for stop in stops[:-1])], []
+    for (origin, destination), service in reversed(list(zip(pairwise(places), services, strict=True))):
+        leaves, *leg = timed_leg(legs_of(instance), origin, destination, instance.parameters.start, arrival)
+        legs.append((service, *leg))
+        arrival = leaves - service
+    mean = variance = 0.0
+    for service, *leg in reversed(legs):
+        mean, variance = travel((mean + service, variance), *leg)
+    return mean, variance
 
 
 def with_priorities(instance: Instance, draws: Draws, low_share: float) -> Instance:

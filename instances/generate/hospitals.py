@@ -22,10 +22,12 @@ from wardroute.instances.generate.parcels import (
     parcel_count,
     with_parcels,
 )
+from wardroute.instances.reading.documents import as_flag
 from wardroute.instances.reading.limits import MAX_REQUESTS, MAX_ROBOTS, require_within
 from wardroute.model.fields import whole_number
 from wardroute.model.problem.instance import Instance, Matrix
 from wardroute.model.problem.parameters import Parameters
+from wardroute.model.problem.period import Period
 from wardroute.model.problem.request import Location, Request
 
 START = 7 * 60
@@ -36,6 +38,10 @@ METRES_A_MINUTE = 30
 LIFT_WAIT, LIFT_A_FLOOR, DOORS = 3.0, 0.5, 1.0
 # On the map a floor is this far above the last, so that it reads as a section through the building.
 FLOOR_SPACING = 30
+# When trolleys fill the lifts, and how long a robot then waits for one.
+BUSY_LIFTS = {"breakfast": (7.5 * 60, 8.5 * 60, 6.0), "lunch": (11.5 * 60, 13.5 * 60, 9.0)}
+VISITING_HOURS = Period(15 * 60, 16.5 * 60, daily=True, delay=2, id="visiting hours")
+BATTERY = {"battery": 180, "charging_time": 45, "idle_drain": 0.2}
 REQUESTS_A_WARD, REQUESTS_AN_HOUR = 4, 3
 SPECIALTIES = (
     *("Emergency", "Imaging", "Theatres", "Intensive care", "Cardiology", "Maternity", "Paediatrics"),
@@ -63,6 +69,8 @@ def hospital(
     parcels: float = 0,
     fleet: int | None = None,
     arrivals: str = "even",
+    busy_hours: bool = False,
+    batteries: bool = False,
 ) -> Instance:
     """`size` requests: planned rounds, and `dynamism` percent of orders that wards place during the day.
 
@@ -99,8 +107,9 @@ def hospital(
         locations=[Location(ward.name, ward.metres, FLOOR_SPACING * ward.floor) for ward in site],
         requests=[replace(request, id=f"R{index}") for index, request in enumerate(requests, 1)],
         travel_times=_travel_times(site),
-        parameters=parameters,
+        parameters=parameters.changed(**BATTERY) if as_flag(batteries, "batteries") else parameters,
         robots=robots,
+        periods=_busy_hours(site) if as_flag(busy_hours, "busy_hours") else (),
         clock_times=True,
     )
     return with_priorities(day, draws, low_share)
@@ -116,13 +125,21 @@ def _wards(count: int, floors: int, draws: Draws) -> list[Ward]:
     return wards
 
 
-def _travel_times(site: list[Ward]) -> Matrix:
+def _busy_hours(site: list[Ward]) -> list[Period]:
+    slow_lifts = (
+        Period(start, end, daily=True, travel_times=_travel_times(site, wait), id=name)
+        for name, (start, end, wait) in BUSY_LIFTS.items()
+    )
+    return [*slow_lifts, VISITING_HOURS]
+
+
+def _travel_times(site: list[Ward], lift_wait: float = LIFT_WAIT) -> Matrix:
     """Along the corridor, and to another floor by whichever lift is quicker."""
     floor, metres = np.array([(ward.floor, ward.metres) for ward in site], dtype=float).T
     by_lift = np.minimum(*(abs(metres - lift)[:, None] + abs(metres - lift) for lift in LIFTS_AT_METRES))
     climb = abs(floor[:, None] - floor)
     walk = np.where(climb == 0, abs(metres[:, None] - metres), by_lift) / METRES_A_MINUTE
-    return np.round(DOORS + walk + np.where(climb == 0, 0, LIFT_WAIT + LIFT_A_FLOOR * climb), 1)
+    return np.round(DOORS + walk + np.where(climb == 0, 0, lift_wait + LIFT_A_FLOOR * climb), 1)
 
 
 def _round(ward: Ward, minutes: int, draws: Draws) -> Request:

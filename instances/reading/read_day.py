@@ -30,6 +30,8 @@ class ReadDay:
 
     has_robots: bool = False
     """Whether the reader has taken the given ones already."""
+    has_periods: bool = False
+    """Likewise."""
     has_priorities: bool = True
     """Whether the format has a place for them."""
     releases: Literal["goods", "orders"] = "orders"

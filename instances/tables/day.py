@@ -1,37 +1,30 @@
-"""An instance from tables of requests, travel times and robots."""
+"""An instance from tables of requests, travel times, robots and periods."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
-from wardroute.instances.reading.errors import Problems, located, warn
-from wardroute.instances.reading.files import read_text
-from wardroute.instances.reading.limits import most_rows_of
+from wardroute.instances.reading.errors import Problems, located
 from wardroute.instances.reading.read_day import ReadDay
 from wardroute.instances.shortest_paths import with_gaps_closed
-from wardroute.instances.tables.cells.csv_files import csv_tables, first_rows
-from wardroute.instances.tables.cells.frames import frame_table
+from wardroute.instances.tables.cells.column_units import ColumnUnits
 from wardroute.instances.tables.cells.table import Row, Table
 from wardroute.instances.tables.cells.titles import Titles
-from wardroute.instances.tables.cells.workbooks import is_workbook, workbook_tables
 from wardroute.instances.tables.locations import Locations, known_depot
+from wardroute.instances.tables.opening import open_tables
+from wardroute.instances.tables.periods.columns import find_periods, without_periods
+from wardroute.instances.tables.periods.rows import PeriodTable
 from wardroute.instances.tables.requests.columns import find_requests
 from wardroute.instances.tables.requests.rows import RequestTable
 from wardroute.instances.tables.robots import RobotTable, find_robots
 from wardroute.instances.tables.site_words import SiteWords
-from wardroute.instances.tables.travel.leg_list import TravelList, find_lists
-from wardroute.instances.tables.travel.matrix import TravelMatrix, find_matrix
+from wardroute.instances.tables.travel.finding import TRAVEL_FORMS, find_travel
 from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.parameters import Parameters
+from wardroute.model.problem.period import Period
 from wardroute.model.problem.request import Location
 from wardroute.model.problem.robot import Robot
 from wardroute.runtime.errors import InputError
-
-_TRAVEL = (
-    "a square table with the locations' names in its first row and its first column, "
-    "or a list with the columns From, To and Minutes"
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,40 +35,41 @@ class Site:
     depot: str | None
     capacity: float | None
     robots: Any
+    periods: Any
+    charging_time: float | None
+    """It is needed as soon as a battery is read."""
     encoding: str | None
     words: SiteWords
     shortest_paths: bool
-
-
-def open_tables(source: Any, role: str, code_page: str | None) -> list[Table]:
-    if not isinstance(source, str | os.PathLike):
-        return [frame_table(source, role)]
-    if is_workbook(source):
-        return workbook_tables(source)
-    trial = partial(first_rows, source=str(source), most_rows=most_rows_of(role))
-    return csv_tables(read_text(source, code_page=code_page, trial=trial), str(source), most_rows_of(role))
 
 
 def read_day(tables: list[Table], name: str, site: Site) -> ReadDay:
     """Without `site.travel`, the travel times are looked for on the workbook's other sheets."""
     problems, titles = Problems(), Titles(site.words.columns)
     candidates = tables if site.travel is None else open_tables(site.travel, "travel", site.encoding)
+    own_periods, of_periods = _periods_among(tables, candidates)
+    tables, candidates = (
+        [each for each in book if each.source not in of_periods] for book in (tables, candidates)
+    )
+    if not tables or not candidates:
+        raise InputError(f"{min(of_periods)}: this workbook has only periods; give it as --periods FILE")
+    parameters = Parameters(charging_time=site.charging_time)
     requests = RequestTable(*find_requests(tables, titles), site.words, problems)
     sheets = [table for table in tables if table.source != requests.table.source]
     fleet = find_robots(sheets, is_given=False) if sheets else None
     taken = (requests.table.source, fleet and fleet[0].source)
     others = [table for table in candidates if table.source not in taken]
-    travel = _find_travel([table for table in others if not _has_requests(table, titles)], problems)
+    travel = find_travel([table for table in others if not _has_requests(table, titles)], problems)
     if site.travel is not None and travel is None:
-        raise InputError(f"{candidates[0].source}: expected {_TRAVEL}")
+        raise InputError(f"{candidates[0].source}: expected {TRAVEL_FORMS}")
     robots: Sequence[Robot] = ()
     if travel is not None and site.robots is not None:
-        robots = _robots_in(site, travel.names, requests.has_clock_times)
+        robots = _robots_in(site, travel.names, requests.has_clock_times, parameters)
     elif travel is not None and fleet is not None and _has_rows(*fleet):
-        robots = _read_robots(fleet, site, travel.names, requests.has_clock_times)
+        robots = _read_robots(fleet, site, travel.names, requests.has_clock_times, parameters)
     depot, capacity = _own_or_the_fleets(site, robots)
     if travel is None or depot is None or capacity is None:
-        needs = {f"--travel FILE ({_TRAVEL})": travel, "--depot NAME": depot, "--capacity Q": capacity}
+        needs = {f"--travel FILE ({TRAVEL_FORMS})": travel, "--depot NAME": depot, "--capacity Q": capacity}
         missing = " and ".join(option for option, value in needs.items() if value is None)
         raise InputError(f"{requests.table.source}: a table of requests needs {missing}")
 
@@ -89,6 +83,7 @@ def read_day(tables: list[Table], name: str, site: Site) -> ReadDay:
         problems.add(travel.table.source, error)
     longest_leg = 0.0 if matrix is None else matrix.max(initial=0.0)
     read = requests.read(Locations(travel.names), depot, longest_leg, robots)
+    periods = _periods_in(site, own_periods, travel.names, read.clock_times, requests.units)
     with located(requests.table.source):
         instance = Instance(
             name=name,
@@ -98,6 +93,8 @@ def read_day(tables: list[Table], name: str, site: Site) -> ReadDay:
             requests=read.requests,
             travel_times=matrix,
             robots=read.robots,
+            periods=periods,
+            parameters=parameters,
             clock_times=read.clock_times,
         )
     return ReadDay(
@@ -110,28 +107,68 @@ def read_day(tables: list[Table], name: str, site: Site) -> ReadDay:
         has_time_unit=requests.units.are_stated,
         without_deadline=read.without_deadline,
         has_robots=True,
+        has_periods=True,
     )
 
 
 def given_robots(site: Site, instance: Instance) -> Sequence[Robot]:
-    return _robots_in(site, [location.id for location in instance.locations], instance.clock_times)
+    names, parameters = [location.id for location in instance.locations], instance.parameters
+    return _robots_in(site, names, instance.clock_times, parameters)
 
 
-def _robots_in(site: Site, names: Sequence[str], clock_times: bool) -> Sequence[Robot]:
+def given_periods(site: Site, instance: Instance) -> Sequence[Period]:
+    return _periods_in(
+        site, None, [location.id for location in instance.locations], instance.clock_times, None
+    )
+
+
+def _periods_among(*books: list[Table]) -> tuple[PeriodTable | None, set[str]]:
+    """Those in the requests' workbook, or else in that of the travel times; and all the sheets they take."""
+    found = [
+        PeriodTable(*sheet, book)
+        for book in {book[0].source: book for book in books if book[0].sheet is not None}.values()
+        if (sheet := find_periods(book, is_given=False))
+    ]
+    filled = [table for table in found if table.rows]
+    if len(filled) > 1:
+        raise InputError(
+            f"periods are in both workbooks ({'; '.join(each.table.source for each in filled)}); keep one"
+        )
+    return next(iter(filled), None), {source for table in found for source in table.sources}
+
+
+def _periods_in(
+    site: Site, own: PeriodTable | None, names: Sequence[str], clock_times: bool, units: ColumnUnits | None
+) -> Sequence[Period]:
+    """Those that are given replace a workbook's `own`."""
+    if isinstance(site.periods, list | tuple):
+        return site.periods
+    if site.periods is not None:
+        book = open_tables(site.periods, "periods", site.encoding)
+        found = find_periods(book, is_given=True)
+        own = found and PeriodTable(*found, book)
+    if own is None:
+        return ()
+    return own.read(names, clock_times, units, encoding=site.encoding, shortest_paths=site.shortest_paths)
+
+
+def _robots_in(
+    site: Site, names: Sequence[str], clock_times: bool, parameters: Parameters
+) -> Sequence[Robot]:
     source = site.robots
     if isinstance(source, list | tuple):
         if not source or not all(isinstance(robot, Robot) for robot in source):
             raise InputError("robots is a file, a DataFrame, or a list of at least one Robot")
         return tuple(source)
-    found = find_robots(open_tables(source, "robots", site.encoding), is_given=True)
-    return _read_robots(found, site, names, clock_times) if found else ()
+    found = find_robots(without_periods(open_tables(source, "robots", site.encoding)), is_given=True)
+    return _read_robots(found, site, names, clock_times, parameters) if found else ()
 
 
 def _read_robots(
-    found: tuple[Table, Row], site: Site, names: Sequence[str], clock_times: bool
+    found: tuple[Table, Row], site: Site, names: Sequence[str], clock_times: bool, parameters: Parameters
 ) -> Sequence[Robot]:
     table = RobotTable(*found, Locations(names).find, site.words.columns.get("skills"))
-    return tuple(table.read(clock_times))
+    return tuple(table.read(clock_times, parameters))
 
 
 def _has_rows(table: Table, header: Row) -> bool:
@@ -146,22 +183,6 @@ def _own_or_the_fleets(site: Site, robots: Sequence[Robot]) -> tuple[str | None,
     if site.capacity is None and robots and None not in capacities:
         return depot, max(filter(None, capacities), default=1.0)
     return depot, site.capacity
-
-
-def _find_travel(tables: list[Table], problems: Problems) -> TravelMatrix | TravelList | None:
-    lists = find_lists(tables)
-    sources = [layout.table.source for layout in lists]
-    if found := find_matrix([table for table in tables if table.source not in sources]):
-        if lists:
-            warn(
-                f"{sources[0]}: this list is ignored, as {found[0].source} has travel times; hide one of them"
-            )
-        return TravelMatrix(*found, problems)
-    if len(lists) > 1:
-        raise InputError(
-            f"travel times are on several sheets ({'; '.join(sources)}); hide all but one and save"
-        )
-    return TravelList(lists[0], problems) if lists else None
 
 
 def _has_requests(table: Table, titles: Titles) -> bool:

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from itertools import islice
 from typing import Any
 
-from wardroute.instances.instance_json import ROBOT_FIELDS
+from wardroute.instances.instance_json import BATTERY_FIELDS, ROBOT_FIELDS
 from wardroute.instances.reading.documents import MISSPELT
-from wardroute.instances.reading.errors import Problems, did_you_mean, listed, located, nearest, quoted, warn
-from wardroute.instances.reading.limits import MAX_ROBOTS, require_within
+from wardroute.instances.reading.errors import Problems, did_you_mean, listed, nearest, quoted, warn
+from wardroute.instances.reading.limits import MAX_ROBOTS
 from wardroute.instances.reading.numerals import decimal_mark
+from wardroute.instances.tables.batteries import BATTERY_TITLES, battery_value
 from wardroute.instances.tables.cells.table import (
     Row,
     Table,
@@ -17,14 +17,15 @@ from wardroute.instances.tables.cells.table import (
     as_text,
     best_header,
     folded,
-    has_content,
     is_empty,
     required,
 )
-from wardroute.instances.tables.cells.times import as_moment, clock_text
-from wardroute.instances.tables.cells.titles import column_titled, fits
+from wardroute.instances.tables.cells.times import as_time_of_day, clock_text
+from wardroute.instances.tables.cells.titles import column_titled, fields_titled
 from wardroute.instances.tables.cells.units import unit_in_title
 from wardroute.instances.tables.cells.words import Spellings, words_in
+from wardroute.model.problem.battery import battery_from
+from wardroute.model.problem.parameters import Parameters
 from wardroute.model.problem.robot import Robot
 from wardroute.runtime.errors import InputError
 
@@ -37,31 +38,19 @@ _TITLES = {
     "start": "(shift)?(start|starts|begin|begins)(time)?|shiftfrom|from",
     "end": "(shift)?(end|ends)(time)?|shift(to|until)|until",
     "skills": "(robot)?(skills?|skillset|capabilit(y|ies)|abilities)|(can|may)carry|(approved|cleared)for",
-}
+} | BATTERY_TITLES
 _NOTHING = ("", "-", "–", "—", "n/a")
 _NO_NAME = re.compile(r"(?i)(grand |sub)?(total|sum)s?:?|[-`=_.*~ ]+")
-_MOST_COLUMNS = 100
 _EVERYTHING = re.compile(r"(?i)all|any|anything|everything|\*")
 _JOINED = re.compile(r"(?i) and |[\s/|+&]")
-
-
-def _fields(row: Row) -> dict[int, str]:
-    titled = [
-        (at, cell)
-        for at, cell in enumerate(row.cells[:_MOST_COLUMNS])
-        if isinstance(cell, str) and any(map(str.isalpha, cell))
-    ]
-    return {at: field for at, cell in titled for field, pattern in _TITLES.items() if fits(cell, pattern)}
 
 
 def find_robots(tables: Sequence[Table], *, is_given: bool) -> tuple[Table, Row] | None:
     """Among a workbook's other sheets, it takes a telling name or titles to be the fleet."""
 
     def score(table: Table, index: int) -> int:
-        fields = set(_fields(table.head[index]).values())
-        is_named = is_given or any(
-            word in table.source.rpartition(", sheet ")[2].casefold() for word in ("robot", "fleet")
-        )
+        fields = set(fields_titled(table.head[index], _TITLES).values())
+        is_named = is_given or any(word in (table.sheet or "").casefold() for word in ("robot", "fleet"))
         is_telling = not fields.isdisjoint(("depot", "capacity", "parcel_capacity"))
         return len(fields) if "id" in fields and (is_named or is_telling) else 0
 
@@ -86,21 +75,14 @@ class RobotTable:
         self.table, self.header, self.find_location, self.problems = table, header, find_location, Problems()
         self.columns = self._columns(skills_title)
         self.spellings = Spellings()
-        body = (
-            row
-            for row in table.rows_after(header)
-            if row.cells != header.cells and not as_text(row.cell(0)).startswith("# ")
-        )
-        self.rows = list(islice(body, MAX_ROBOTS + 1))
-        with located(table.source):
-            require_within(len(self.rows), MAX_ROBOTS, "robots")
-        if "skills" in self.columns:
-            self.rows = table.with_merged_filled(self.rows, self.columns["skills"])
+        self.rows = table.body(header, MAX_ROBOTS, "robots")
+        for field in self.columns.keys() & {"skills", *BATTERY_FIELDS}:
+            self.rows = table.with_merged_filled(self.rows, self.columns[field])
         numeric = [column for field, column in self.columns.items() if field not in ("id", "depot", "skills")]
         self.mark = decimal_mark((row.cell(at) for row in self.rows for at in numeric), table.presumed_mark)
 
     def _columns(self, skills_title: str | None) -> dict[str, int]:
-        fields, ignored = _fields(self.header), []
+        fields, ignored = fields_titled(self.header, _TITLES), []
         columns = {"skills": self._column_titled(skills_title)} if skills_title else {}
         absent = [field for field in ROBOT_FIELDS if field not in (*fields.values(), "skills")]
         for column, title in enumerate(map(as_text, self.header.cells)):
@@ -136,8 +118,8 @@ class RobotTable:
             )
         return column
 
-    def read(self, clock_times: bool) -> list[Robot]:
-        """`clock_times` says whether the requests have them."""
+    def read(self, clock_times: bool, parameters: Parameters) -> list[Robot]:
+        """`clock_times` says whether the requests have them. The `parameters` may have a charging time."""
         robots, first_use = [], dict[str, int]()
         rows = list(filter(self._is_robot, self.rows))
         for row in rows:
@@ -158,6 +140,14 @@ class RobotTable:
                 )
             elif "id" in values:
                 robots.append(Robot(**values))
+        self.problems.raise_any()
+        for robot in robots:
+            try:
+                battery_from(robot, parameters)
+            except InputError as error:
+                self.problems.add_in_row(
+                    first_use[robot.id], self.table.place(first_use[robot.id]), error, ""
+                )
         self.problems.raise_any()
         if not robots:
             raise InputError(f"{self.table.source}: there are no robots under the header")
@@ -189,12 +179,8 @@ class RobotTable:
                     )
 
     def _values(self, row: Row, clock_times: bool) -> dict[str, Any]:
-        values, width = {}, len(self.header.cells)
-        if self.table.delimiter and has_content(row.cells[width:]):
-            cause = (
-                f"{len(row.cells)} cells under a header of {width}; put a value that contains "
-                f"{self.table.delimiter!r} in quotation marks"
-            )
+        values = {}
+        if cause := self.table.overflow(row, self.header):
             self.problems.add_in_row(row.number, self.table.place(row.number), cause, "robots")
             return {}
         for field, column in self.columns.items():
@@ -216,18 +202,12 @@ class RobotTable:
             if field == "id" and _NO_NAME.fullmatch(name):
                 raise InputError(f"{quoted(name)} does not look like a robot; delete the row, or rename it")
             return name if field == "id" else self.find_location(name)
+        title = as_text(self.header.cell(self.columns[field]))
+        if field in BATTERY_FIELDS:
+            return battery_value(field, cell, self.mark, title)
         if field not in ("start", "end"):
             return as_amount(cell, self.mark)
-        moment = as_moment(cell, self.mark, unit_in_title(as_text(self.header.cell(self.columns[field]))))
-        if moment.day is not None:
-            raise InputError(
-                "a shift has no date; write its time of day, with 30:00 for 6:00 of the next day"
-            )
-        if clock_times and not moment.on_the_clock and 0 < moment.minutes <= 24:
-            raise InputError(
-                f"{moment.minutes:g} among clock times is ambiguous; write it as one, such as 8:05"
-            )
-        return moment.minutes
+        return as_time_of_day(cell, self.mark, unit_in_title(title), clock_times, "a shift").minutes
 
     def _fault(self, row: Row, field: str, cause: object) -> None:
         self.problems.add_in_row(

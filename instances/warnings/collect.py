@@ -2,9 +2,11 @@
 
 from wardroute.instances.reading.errors import gathering_warnings, warn
 from wardroute.instances.reading.read_day import ReadDay
+from wardroute.instances.warnings.batteries import battery_warning
 from wardroute.instances.warnings.clock import clock_warning
 from wardroute.instances.warnings.durations import service_warning, travel_warning
 from wardroute.instances.warnings.parcels import due_after_every_shift, fetched_too_late
+from wardroute.instances.warnings.periods import period_warnings
 from wardroute.instances.warnings.site import blocked_legs, degrees, free_legs
 from wardroute.model.plans.evaluate import schedules
 from wardroute.model.plans.plan import Plan
@@ -18,9 +20,8 @@ def warn_about(day: ReadDay) -> None:
     # Durations are judged by the windows, so a warning about those would be said three times.
     durations = () if clock or coordinates else (service_warning(day), travel_warning(day))
     unmeetable = () if clock else (fetched_too_late(day), due_after_every_shift(day))
-    for warning in filter(
-        None, (clock, coordinates, *durations, *unmeetable, free_legs(day), blocked_legs(day))
-    ):
+    legs = free_legs(day), blocked_legs(day), *period_warnings(day)
+    for warning in filter(None, (clock, coordinates, *durations, *unmeetable, *legs, battery_warning(day))):
         warn(warning)
 
 

@@ -1,13 +1,15 @@
 """Reading VRPLIB `.sol` files, and the solution files of the other benchmark sets.
 
 0 inside a route is a reload. What the format has no place for goes on lines of our own, which other
-readers take for remarks: `Rejected`, `Holds #k`, `Robots`, and `Ids` when the requests' ids are not numbers.
+readers take for remarks: `Rejected`, `Holds #k`, `Charges #k`, `Robots`, and `Ids` when the requests' ids
+are not numbers.
 A parcel's number stands twice, unless its pickup is named or implied as in model/plans/shorthand.py.
 `Cost` is no part of the plan; sol_cost.py says what it means.
 """
 
 import re
 from dataclasses import replace
+from typing import Any
 
 from wardroute.instances.reading.documents import as_list
 from wardroute.instances.reading.errors import located, note, quoted
@@ -23,10 +25,12 @@ from wardroute.results.sol.cordeau import cordeau_plan, is_cordeau_solution
 from wardroute.runtime.errors import InputError
 
 _LINE = re.compile(
-    r"(route|holds)\s*+#?\s*+(\d{1,9})?\s*+:(.*)|(cost|rejected|ids|robots(?=\s*+:\s*+\[))\b\s*+[:=]?(.*)",
+    r"(route|holds|charges)\s*+#?\s*+(\d{1,9})?\s*+:(.*)|(cost|rejected|ids|robots(?=\s*+:\s*+\[))\b\s*+[:=]?(.*)",
     re.IGNORECASE,
 )
 NUMBER = re.compile(r"[0-9]{1,18}")
+# Lines that give some stops of a route a time, with the field of `Stop` that takes it.
+_TIMES = {"holds": "hold_until", "charges": "charge"}
 
 
 def parse_sol(text: str, source: str) -> Result:
@@ -43,10 +47,12 @@ def parse_sol(text: str, source: str) -> Result:
             # Some solvers list the vehicles they did not use. A lone 0 is a robot that is paid for.
             if any(stops) or len(stops) == 1:
                 route = Plan.from_ids([stops]).routes[0]
-                read.append(_held(route, *entries.pop(f"holds #{label}", ("", ""))))
+                for key, field in _TIMES.items():
+                    route = _with_times(route, field, *entries.pop(f"{key} #{label}", ("", "")))
+                read.append(route)
         for key, (place, _) in entries.items():
-            if key.startswith("holds"):
-                raise InputError(f"{place}: these holds belong to no route")
+            if (kind := key.partition(" ")[0]) in _TIMES:
+                raise InputError(f"{place}: these {kind} belong to no route")
         rejected = [name for name in _stops(*entries.get("rejected", ("", "")), ids) if name]
         return Result(plan=Plan(read, rejected, robot_ids, is_shorthand=True))
 
@@ -90,7 +96,7 @@ def _entries(text: str) -> tuple[list[tuple[str, str, str]], dict[str, tuple[str
         elif (match[1] or "").lower() == "route":
             routes.append((match[2], place, match[3]))
         else:
-            key = f"holds #{match[2]}" if match[1] else match[4].lower()
+            key = f"{match[1].lower()} #{match[2]}" if match[1] else match[4].lower()
             if key in entries:
                 raise InputError(f"{place}: {key} is given twice; keep one solution to a file")
             entries[key] = place, match[3] or match[5] or ""
@@ -111,12 +117,13 @@ def _stops(place: str, body: str, ids: list[str] | None) -> list[str | None]:
     return stops
 
 
-def _held(route: Route, place: str, body: str) -> Route:
+def _with_times(route: Route, field: str, place: str, body: str) -> Route:
     stops = list(route)
     with located(place):
-        for hold in body.split():
-            position, _, time = hold.partition("=")
+        for pair in body.split():
+            position, _, time = pair.partition("=")
             if not NUMBER.fullmatch(position) or int(position) >= len(stops):
-                raise InputError(f"{quoted(hold)} is not a position in the route, '=' and a time")
-            stops[int(position)] = replace(stops[int(position)], hold_until=parse_number(time))
+                raise InputError(f"{quoted(pair)} is not a position in the route, '=' and a time")
+            value: dict[str, Any] = {field: parse_number(time)}
+            stops[int(position)] = replace(stops[int(position)], **value)
     return tuple(stops)

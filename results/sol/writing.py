@@ -32,8 +32,12 @@ def sol_text(instance: Instance, plan: Plan) -> str:
         )
         routes.append(f"Route #{robot}: {' '.join(listed) or 0}")
         holds = [f"{at}={stop.hold_until!r}" for at, stop in enumerate(route) if stop.hold_until is not None]
-        if holds:
-            extras.append(f"Holds #{robot}: {' '.join(holds)}")
+        charges = [f"{at}={stop.charge!r}" for at, stop in enumerate(route) if stop.charge]
+        extras += [
+            f"{key} #{robot}: {' '.join(each)}"
+            for key, each in (("Holds", holds), ("Charges", charges))
+            if each
+        ]
     if plan.rejected:
         extras.append(f"Rejected: {' '.join(numbers[name] for name in plan.rejected)}")
     for key, texts in (("Robots", plan.robot_ids), ("Ids", None if numeric else ids)):
@@ -51,7 +55,8 @@ def _with_implied_pickups(instance: Instance, plan: Plan, total: float) -> Plan:
     from_depot = all(
         request.pickup and request.pickup.location == instance.depot for request in instance.requests
     )
-    if not from_depot or plan.robot_ids or any(stop.hold_until for route in plan.routes for stop in route):
+    is_timed = any(stop.hold_until or stop.charge for route in plan.routes for stop in route)
+    if not from_depot or plan.robot_ids or is_timed:
         return plan
     trips = Plan.from_ids(
         [[None if stop.pickup else stop.request for stop in route] for route in plan.routes], plan.rejected

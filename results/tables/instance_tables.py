@@ -6,16 +6,20 @@ from pathlib import Path
 from typing import Any
 
 from wardroute.instances.instance_json import REQUEST_FIELDS, ROBOT_FIELDS, short_number
-from wardroute.instances.reading.errors import quoted, warn
+from wardroute.instances.reading.errors import located, quoted, warn
+from wardroute.instances.reading.limits import MAX_SHEETS
 from wardroute.instances.tables.cells.table import as_text
 from wardroute.instances.tables.cells.times import DAY, clock_text
 from wardroute.instances.tables.cells.titles import FIELDS, PICKUP_COLUMNS
 from wardroute.instances.tables.cells.windows import TIMES
 from wardroute.instances.tables.cells.words import Spellings, words_cell
+from wardroute.instances.tables.periods.columns import COLUMNS
 from wardroute.instances.tables.requests.categories import category_in
 from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.matrices import Matrix
 from wardroute.model.problem.parameters import Parameters
 from wardroute.results.escaping import printable
+from wardroute.results.tables.period_table import EXAMPLE_PERIODS, matrix_sheets, period_records
 from wardroute.results.tables.spreadsheets import Rows, csv_text, time_cell, workbook_bytes
 from wardroute.runtime.errors import InputError
 from wardroute.runtime.writing import write_whole
@@ -23,14 +27,25 @@ from wardroute.runtime.writing import write_whole
 
 def travel_path(path: Path) -> Path | None:
     """Where the travel times go when the requests' file cannot hold them."""
-    return path.with_stem(f"{path.stem}-travel") if path.suffix.lower() == ".csv" else None
+    return _beside(path, "travel") if path.suffix.lower() == ".csv" else None
 
 
 def files_beside(instance: Instance, path: Path) -> dict[str, Path]:
     """The further files of a CSV file of requests, by the keyword of `load` that reads each."""
     if (travel := travel_path(path)) is None:
         return {}
-    return {"travel": travel} | ({"robots": path.with_stem(f"{path.stem}-robots")} if instance.robots else {})
+    in_use = [name for name in ("robots", "periods") if getattr(instance, name)]
+    return {"travel": travel} | {name: _beside(path, name) for name in in_use}
+
+
+def other_files(instance: Instance, path: Path) -> list[Path]:
+    """All that are written beside a CSV file of requests."""
+    named = [_beside(path, sheet) for sheet in matrix_sheets(instance)] if travel_path(path) else []
+    return [*files_beside(instance, path).values(), *named]
+
+
+def _beside(path: Path, sheet: str) -> Path:
+    return path.with_stem(f"{path.stem}-{sheet.replace(' ', '-')}")
 
 
 def options_for_tables(instance: Instance, path: Path) -> dict[str, Any]:
@@ -50,24 +65,39 @@ def options_for_tables(instance: Instance, path: Path) -> dict[str, Any]:
 
 
 def write_tables(instance: Instance, path: Path, *, to_fill_in: bool = False) -> None:
-    """Tables `to_fill_in` also have empty columns for needs and categories, and a workbook for robots."""
+    """Tables `to_fill_in` also have empty columns for needs and categories, and a workbook every sheet."""
     if instance.travel_variances is not None:
         raise InputError(f"{path}: tables have no place for a matrix of travel variances; write .json")
     _require_plain_words(instance, path)
     names = [location.id for location in instance.locations]
-    travel: Rows = [["from / to", *names]] + [
-        [name, *row] for name, row in zip(names, instance.travel.tolist(), strict=True)
-    ]
+
+    def square(matrix: Matrix) -> Rows:
+        return [
+            ["from / to", *names],
+            *([name, *row] for name, row in zip(names, matrix.tolist(), strict=True)),
+        ]
+
     requests = _request_rows(instance, ("needs", "category") if to_fill_in else ())
-    sheets = {"requests": requests, "travel": travel}
+    sheets = {"requests": requests, "travel": square(instance.travel)}
     if instance.robots:
         records = [vars(robot) | {"skills": words_cell(robot.skills) or None} for robot in instance.robots]
         sheets["robots"] = _rows(instance, records, ROBOT_FIELDS, ROBOT_FIELDS[:1])
     elif to_fill_in:
         sheets["robots"] = [ROBOT_FIELDS]
-    if beside := files_beside(instance, path):
-        for sheet, file in {**beside, "requests": path}.items():
-            write_whole(file, csv_text(sheets[sheet]))
+    is_csv = travel_path(path) is not None
+    if instance.periods:
+        with located(path):
+            records = period_records(instance, lambda sheet: _beside(path, sheet).name if is_csv else sheet)
+        sheets["periods"] = _rows(instance, records, COLUMNS, COLUMNS[:4])
+        sheets |= {sheet: square(matrix) for sheet, matrix in matrix_sheets(instance).items()}
+    elif to_fill_in:
+        sheets["periods"] = EXAMPLE_PERIODS
+    if is_csv:
+        for sheet in (*files_beside(instance, path), *matrix_sheets(instance)):
+            write_whole(_beside(path, sheet), csv_text(sheets[sheet]))
+        write_whole(path, csv_text(sheets["requests"]))
+    elif len(sheets) > MAX_SHEETS:
+        raise InputError(f"{path}: its periods need more than {MAX_SHEETS} sheets; write .json")
     else:
         write_whole(path, workbook_bytes(sheets))
 

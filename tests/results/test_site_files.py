@@ -128,3 +128,14 @@ def test_the_state_file_rises_with_the_entry_that_needs_it(step, version):
 def test_bad_events_are_named(step, message):
     with pytest.raises(InputError, match=message):
         result_from_document({"routes": [], "events": [{"time": 1, "decisions_before": 0, **step}]}, "a.json")
+
+
+def test_a_sol_file_keeps_a_charge(site, tmp_path):
+    plan = wardroute.load_result(EXAMPLES / "site-plan.json").plan
+    wardroute.save(tmp_path / "plan.sol", site, plan)
+    assert "Charges #1: 3=22.0\n" in (tmp_path / "plan.sol").read_text()
+    assert wardroute.load_result(tmp_path / "plan.sol").plan.routes == plan.routes
+    with pytest.raises(InputError, match="cannot hold the delays"):
+        wardroute.save(
+            tmp_path / "day.sol", site, Result(plan=plan, events=(event("add_delay", period=LIFT),))
+        )

@@ -35,6 +35,13 @@ def command(
     arrivals: Annotated[
         str | None, typer.Option(help="When a hospital's orders come: even (the default), rushes or morning.")
     ] = None,
+    busy_hours: Annotated[
+        bool | None,
+        typer.Option("--busy-hours", help="Give a hospital slow lifts at meals, and visiting hours."),
+    ] = None,
+    batteries: Annotated[
+        bool | None, typer.Option("--batteries", help="Give a hospital's robots a battery of three hours.")
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(help="A .json file, or tables as .xlsx or .csv. Default: print the JSON.")
     ] = None,
@@ -54,6 +61,8 @@ def command(
         "parcels": parcels,
         "fleet": fleet,
         "arrivals": arrivals,
+        "busy_hours": busy_hours,
+        "batteries": batteries,
     }
     shape = {name: value for name, value in asked.items() if value is not None}
     if is_kind(kind) and not os.path.isfile(kind):
@@ -63,8 +72,8 @@ def command(
         instance = load(generate(kind, seed=seed, **shape, **drawing), seed=seed, **given)
     elif shape:
         raise InputError(
-            f"--{next(iter(shape))} goes with the kinds hospital, C1, C2, R1, R2, RC1 and RC2, and {kind} is "
-            "none of them; --first N keeps a part of an instance"
+            f"--{next(iter(shape)).replace('_', '-')} goes with the kinds hospital, C1, C2, R1, R2, RC1 and RC2, "
+            f"and {kind} is none of them; --first N keeps a part of an instance"
         )
     else:
         instance = options.load(kind, seed)

@@ -32,4 +32,6 @@ def command(
     write_tables(instance, path, to_fill_in=True)
     fleet = "a table for --robots" if travel_path(path) else "the sheet of robots"
     print_note(f"needs and category may stay empty. Needs go with each robot's id and skills, in {fleet}.")
+    periods = "a table for --periods" if travel_path(path) else "the sheet of periods, which has examples"
+    print_note(f"A robot may have a battery and a charging_time, in minutes. Busy hours go in {periods}.")
     say_how_to_plan(instance, path)

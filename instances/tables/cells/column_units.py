@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from copy import copy
 
 from wardroute.instances.reading.errors import note, quoted, warn
 from wardroute.instances.tables.cells.table import Row, Table, as_number, as_text
@@ -18,6 +19,8 @@ _IN_MINUTES = {
 
 
 class ColumnUnits:
+    is_squared = False
+
     def __init__(
         self, table: Table, header: Row, rows: Sequence[Row], columns: Mapping[str, int], mark: str | None
     ) -> None:
@@ -38,8 +41,15 @@ class ColumnUnits:
             if is_converted(unit_in_title(title := titles.get(field, ""))):
                 warn(f"{table.source}: the unit in {quoted(title)} is ignored; give {wanted}")
 
+    def for_variances(self) -> "ColumnUnits":
+        squared = copy(self)
+        squared.is_squared = True
+        return squared
+
     def converting(self, unit: str | None, place: str, title: str) -> str | None:
         """Says what becomes of the `unit` in a `title`, and returns it if it is used."""
+        if is_converted(unit) and self.is_squared:
+            raise InputError(f"{place}: a variance is in minutes squared, and not in {unit}")
         if is_converted(unit) and not self.in_minutes:
             warn(
                 f"{place}: the unit in {quoted(title)} is ignored, as the windows have none and are not "

@@ -9,7 +9,7 @@ from wardroute.runtime.errors import InputError
 
 
 def frame_table(frame: Any, role: str) -> Table:
-    """`role` is "requests", "travel" or "robots"."""
+    """`role` is "requests", "travel", "robots" or "periods"."""
     import pandas as pd
 
     if not isinstance(frame, pd.DataFrame):

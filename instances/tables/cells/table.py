@@ -10,7 +10,8 @@ from itertools import dropwhile, islice
 from numbers import Real
 from typing import Any, NamedTuple
 
-from wardroute.instances.reading.errors import in_rows, quoted, warn
+from wardroute.instances.reading.errors import in_rows, located, quoted, warn
+from wardroute.instances.reading.limits import require_within
 from wardroute.instances.reading.numerals import parse_number
 from wardroute.model.fields import number
 from wardroute.runtime.errors import InputError
@@ -37,6 +38,10 @@ class WithUnit(float):
     unit: str
 
 
+class Percentage(float):
+    """A share that a sheet shows in percent."""
+
+
 @dataclass(frozen=True)
 class Unreadable:
     """A cell with no value, such as an error. It matters only in a column that is read."""
@@ -49,6 +54,8 @@ class Table:
     source: str
     rows: Callable[[], Iterator[Row]]
     """Each call starts again at the top. Empty rows are left out."""
+    sheet: str | None = None
+    """Its name, in a workbook."""
     presumed_mark: str | None = None
     """The decimal mark, unless the numbers show another."""
     delimiter: str | None = None
@@ -76,6 +83,27 @@ class Table:
 
     def rows_after(self, header: Row) -> Iterator[Row]:
         return dropwhile(lambda row: row.number <= header.number, self.rows())
+
+    def body(self, header: Row, limit: int, things: str) -> list[Row]:
+        """The rows under the `header`, without remarks and without any repeat of it."""
+        rows = (
+            row
+            for row in self.rows_after(header)
+            if row.cells != header.cells and not as_text(row.cell(0)).startswith("# ")
+        )
+        body = list(islice(rows, limit + 1))
+        with located(self.source):
+            require_within(len(body), limit, things)
+        return body
+
+    def overflow(self, row: Row, header: Row) -> str | None:
+        """The fault, if a delimiter in a value has split it."""
+        if not (self.delimiter and has_content(row.cells[len(header.cells) :])):
+            return None
+        return (
+            f"{len(row.cells)} cells under a header of {len(header.cells)}; put a value that contains "
+            f"{self.delimiter!r} in quotation marks"
+        )
 
     def place(self, row: int, column: int | None = None, title: str = "") -> str:
         place = f"{self.source}: row {row}" if row >= 0 else f"{self.source}: header"
@@ -133,6 +161,10 @@ def column_letters(column: int) -> str:
 
 def is_empty(cell: Any) -> bool:
     return isinstance(cell, str) and not cell.strip()
+
+
+def is_percentage(cell: Any) -> bool:
+    return isinstance(cell, Percentage) or as_title(cell).endswith("%")
 
 
 def has_content(cells: list[Any]) -> bool:

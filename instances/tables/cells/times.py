@@ -79,6 +79,16 @@ def _minutes(hours: int, minutes: int, seconds: float) -> float:
     return (3600 * hours + 60 * minutes + seconds) / 60
 
 
+def as_time_of_day(cell: Any, mark: str | None, unit: str | None, clock_times: bool, owner: str) -> Moment:
+    """Of a shift or a period. `clock_times` says whether the requests have them."""
+    moment = as_moment(cell, mark, unit)
+    if moment.day is not None:
+        raise InputError(f"{owner} has no date; write its time of day, with 30:00 for 6:00 of the next day")
+    if clock_times and not moment.on_the_clock and 0 < moment.minutes <= 24:
+        raise InputError(f"{moment.minutes:g} among clock times is ambiguous; write it as one, such as 8:05")
+    return moment
+
+
 def parse_time(text: str) -> float:
     """One number or clock time, as for an option."""
     moment = as_moment(text, ".")

@@ -95,6 +95,16 @@ def fits(cell: object, pattern: str) -> bool:
     return any(re.fullmatch(pattern, key) for key in keys)
 
 
+def fields_titled(row: Row, patterns: Mapping[str, str]) -> dict[int, str]:
+    """The field of each column whose title fits one of the `patterns`."""
+    titled = [
+        (at, cell)
+        for at, cell in enumerate(row.cells[:_MOST_COMMON])
+        if isinstance(cell, str) and any(map(str.isalpha, cell))
+    ]
+    return {at: field for at, cell in titled for field, pattern in patterns.items() if fits(cell, pattern)}
+
+
 def column_titled(title: str, header: Row) -> int | None:
     for likeness in (lambda cell: folded(as_text(cell)), title_key):
         wanted, titles = likeness(title), list(map(likeness, header.cells[:1000]))

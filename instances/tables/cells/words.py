@@ -16,6 +16,10 @@ _NO_NAMES = Names(())
 _MOST_WORDS, _LONGEST_CELL = 1_000, 32_767
 
 
+def is_nothing(cell: Any) -> bool:
+    return isinstance(cell, str) and as_text(cell).lower() in NOTHING
+
+
 def words_in(cell: Any, known: Names = _NO_NAMES) -> list[str]:
     """Each once, and spelt as in `known` if it is there. A word in quotation marks is taken whole."""
     if isinstance(cell, Unreadable):

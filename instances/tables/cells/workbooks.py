@@ -18,7 +18,7 @@ from wardroute.instances.reading.limits import (
     MAX_COLUMNS,
     require_within,
 )
-from wardroute.instances.tables.cells.table import Row, Table, Unreadable, WithUnit, has_content
+from wardroute.instances.tables.cells.table import Percentage, Row, Table, Unreadable, WithUnit, has_content
 from wardroute.instances.tables.cells.units import is_converted, unit_named
 from wardroute.instances.tables.cells.workbook_archive import Outline, SheetOutline, outline_of
 from wardroute.runtime.errors import InputError
@@ -70,6 +70,7 @@ def workbook_tables(path: PathLike) -> list[Table]:
                     Table(
                         source=source,
                         rows=partial(_replayed, rows),
+                        sheet=sheet.title,
                         known_rows=own.filled_rows,
                         hidden_rows=own.hidden_rows,
                         hidden_columns=own.hidden_columns,
@@ -164,7 +165,7 @@ def _formatted(value: float, number_format: str) -> Any:
         with_unit = WithUnit(value)
         with_unit.unit = unit
         return with_unit
-    return value
+    return Percentage(value) if "%" in re.sub(r'"[^"]*"|\\.', "", number_format[:100]) else value
 
 
 @lru_cache(maxsize=256)

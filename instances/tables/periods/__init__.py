@@ -1,0 +1,1 @@
+"""The table of busy hours and delays."""
