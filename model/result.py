@@ -115,7 +115,7 @@ class Result:
 
     provenance: Provenance | None = None
     warnings: tuple[str, ...] = field(default=(), compare=False)
-    """Where the instance's file may not have been read as it was meant, and rules that events have broken."""
+    """Where the instance's file may have been misread, and what events have done to rules and batteries."""
 
     @property
     def gap(self) -> float | None:

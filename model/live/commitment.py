@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from operator import attrgetter
 
-from wardroute.model.plans.activity import activity_at
+from wardroute.model.plans.activity import activity_at, loading_at
+from wardroute.model.plans.departures import real_leg
 from wardroute.model.plans.stop import Route, Stop
 from wardroute.model.plans.timing import floor_of
 from wardroute.model.plans.visit import Visit
@@ -33,14 +34,14 @@ def anchor_by_clock(route: Route, visits: Sequence[Visit], time: float) -> int:
     return bisect_left(visits, time - COMMIT_TOLERANCE, lo=after, key=attrgetter("departure")) - 1
 
 
-def anchor_by_reports(instance: Instance, route: Route, visits: Sequence[Visit], time: float) -> int:
+def anchor_by_reports(
+    instance: Instance, robot_id: str | None, route: Route, visits: Sequence[Visit], time: float
+) -> int:
     """The last reported stop, or the one after it if the robot may have left."""
     last = last_report(route)
     if last + 1 == len(route):
         return last
-    leaves = earliest_departure(
-        instance, route[last], route[last + 1], visits[last].finish, visits[last + 1].travel
-    )
+    leaves = real_leg(instance, robot_id, route[last], route[last + 1], visits[last].finish)[0]
     return last + (leaves < time - COMMIT_TOLERANCE or route[last + 1].overdue_at is not None)
 
 
@@ -51,10 +52,18 @@ def earliest_departure(instance: Instance, origin: Stop, stop: Stop, ready: floa
     return max(ready, floor_of(origin.hold_until, instance.parameters.start), *waits)
 
 
-def with_overdue_stop(route: Route, visits: Sequence[Visit], time: float) -> Route:
+def due_at(instance: Instance, stop: Stop, visit: Visit) -> float:
+    """When the robot should report it. At a depot that is once it has loaded: any charge follows."""
+    return min(visit.finish, visit.arrival + loading_at(instance, stop)) if stop.charge else visit.finish
+
+
+def with_overdue_stop(instance: Instance, route: Route, visits: Sequence[Visit], time: float) -> Route:
     """For a robot that has not reported its next stop by `time`. Nothing changes if that is not yet due."""
     position = last_report(route) + 1
-    if position == len(route) or visits[position].finish >= time - COMMIT_TOLERANCE:
+    if (
+        position == len(route)
+        or due_at(instance, route[position], visits[position]) >= time - COMMIT_TOLERANCE
+    ):
         return route
     return (*route[:position], replace(route[position], overdue_at=time), *route[position + 1 :])
 

@@ -5,20 +5,19 @@ from dataclasses import dataclass, field, replace
 from itertools import count, zip_longest
 
 from wardroute.model.live.commitment import anchor_by_clock, anchor_by_reports, with_overdue_stop
+from wardroute.model.live.flat_routes import Schedules, flat_stops
 from wardroute.model.plans.evaluate import schedule, schedules
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.stop import Route
-from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance, without_origin
 from wardroute.model.problem.parameters import Objective
 from wardroute.model.problem.request import Request
+from wardroute.model.tasks.charging import battery_fault
 from wardroute.model.tasks.outlook import Outlook
 from wardroute.model.tasks.robot_state import RobotState
 from wardroute.model.tasks.task import Task
 from wardroute.model.tasks.user_rules import Rule, amounts
-from wardroute.runtime.errors import ConflictError, InputError
-
-Schedules = tuple[tuple[Visit, ...], ...]
+from wardroute.runtime.errors import BrokenRuleError, ConflictError, IllegalPlanError, InputError
 
 
 @dataclass(frozen=True)
@@ -90,7 +89,8 @@ class Day:
         if not self.reported:
             return day
         routes = [
-            with_overdue_stop(*each, time) for each in zip(self.plan.routes, self.schedules, strict=True)
+            with_overdue_stop(self.instance, *each, time)
+            for each in zip(self.plan.routes, self.schedules, strict=True)
         ]
         return day.with_routes(changed_routes(self.plan.routes, routes))
 
@@ -106,15 +106,31 @@ class Day:
 
     def robot_at(self, robot: int, time: float) -> RobotState:
         """With its anchor: the stop up to which its legs are committed."""
-        route, visits = self.plan.routes[robot], self.schedules[robot]
+        route, visits, robot_id = self.plan.routes[robot], self.schedules[robot], _robot_id(self.plan, robot)
         if self.reported:
-            position = anchor_by_reports(self.instance, route, visits, time)
+            position = anchor_by_reports(self.instance, robot_id, route, visits, time)
         else:
             position = anchor_by_clock(route, visits, time)
-        return RobotState(route, position, self.expected[robot][position], _robot_id(self.plan, robot))
+        return RobotState(route, position, self.expected[robot][position], robot_id)
 
     def robots_at(self, time: float) -> tuple[RobotState, ...]:
         return tuple(self.robot_at(robot, time) for robot in range(len(self.plan.routes)))
+
+    @property
+    def running_flat(self) -> list[int]:
+        """The robots whose level falls below 0 after their anchor."""
+        last_flat = dict(flat_stops(self.instance, self.plan, self.schedules))
+        return [robot for robot, last in last_flat.items() if last > self.robot_at(robot, self.now).position]
+
+    @property
+    def battery_faults(self) -> dict[int, str]:
+        """In words, for each of those that may not keep its route."""
+        robots = {index: self.robot_at(index, self.now) for index in self.running_flat}
+        return {
+            index: fault
+            for index, robot in robots.items()
+            if (fault := battery_fault(self.instance, robot, robot.robot_id, robot.route))
+        }
 
     def task(self, *requests: Request) -> Task:
         """The decision on new requests that share a release time, or with none, a re-plan as of now."""
@@ -149,6 +165,11 @@ class Day:
     def after(self, task: Task, plan: Plan) -> "Day":
         """The day once `task` is answered by `plan`, which is verified first."""
         task.verify(plan)
+        for robot, fault in self.battery_faults.items():
+            if plan.routes[robot] == self.plan.routes[robot]:
+                # Under rules, that is how a policy says that it has found no route that keeps them.
+                error = BrokenRuleError if task.rules else IllegalPlanError
+                raise error(f"robot {robot} keeps a route on which it {fault}")
         now = self.now if task.now is None else task.now
         waiting = tuple(name for name in self.waiting if name not in task.pending_ids)
         return replace(self, instance=task.instance, now=now, waiting=waiting).with_plan(plan)

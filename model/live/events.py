@@ -7,19 +7,21 @@ from typing import Any, NamedTuple
 from wardroute.model.fields import identifier, whole_number
 from wardroute.model.live.commitment import (
     COMMIT_TOLERANCE,
+    due_at,
     last_report,
     parcels_on_board,
     with_overdue_stop,
     with_stranded_pickups,
 )
 from wardroute.model.live.day import Day
-from wardroute.model.plans.activity import location_of, time_at_depot
-from wardroute.model.plans.stop import Route, Stop
+from wardroute.model.plans.activity import loading_at, location_of
+from wardroute.model.plans.stop import Route, Stop, without_empty_trips
 from wardroute.model.plans.visit import Visit
-from wardroute.model.problem.instance import Instance, without_origin
+from wardroute.model.problem.battery import checked_level
+from wardroute.model.problem.instance import Instance, battery_of, without_origin
 from wardroute.model.result import Result, robots_out_of_service, steps_of
 from wardroute.model.tasks.robot_state import RobotState, route_with_tail
-from wardroute.runtime.errors import ConflictError, UnknownNameError
+from wardroute.runtime.errors import ConflictError, InputError, UnknownNameError
 
 RobotName = int | str
 """A robot's id, or its index where the instance has no `robots`."""
@@ -57,29 +59,45 @@ def remaining_visits(day: Day, robot: RobotName, time: float) -> tuple[Visit, ..
         return ()
     route, visits = day.plan.routes[index], day.schedules[index]
     if day.reported:
-        day, first = day.with_routes({index: with_overdue_stop(route, visits, time)}), last_report(route) + 1
+        day = day.with_routes({index: with_overdue_stop(day.instance, route, visits, time)})
+        first = last_report(route) + 1
     else:
-        first = _next_by_clock(route, visits, time)
+        first = _next_by_clock(day, index, time)
     if day.simulated is None:
         return day.schedules[index][first:]
     both = zip(day.simulated[index][first:], day.schedules[index][first:], strict=True)
     return tuple(visit._replace(departure=committing.departure) for visit, committing in both)
 
 
-def _next_by_clock(route: Route, visits: Sequence[Visit], time: float) -> int:
+def _due_at(day: Day, index: int, position: int) -> float:
+    return due_at(day.instance, day.plan.routes[index][position], day.schedules[index][position])
+
+
+def _next_by_clock(day: Day, index: int, time: float) -> int:
     """The position of the first stop that is not finished before `time`, or the route's length."""
+    route, limit = day.plan.routes[index], time - COMMIT_TOLERANCE
     unreported = range(last_report(route) + 1, len(route))
-    return next((each for each in unreported if visits[each].finish >= time - COMMIT_TOLERANCE), len(route))
+    return next((each for each in unreported if _due_at(day, index, each) >= limit), len(route))
 
 
 def _is_under_way(day: Day, index: int, robot: RobotState) -> bool:
     """Whether it has left for its anchor, and not finished there."""
-    is_due = not day.reported and day.schedules[index][robot.position].finish <= day.now + COMMIT_TOLERANCE
+    is_due = not day.reported and _due_at(day, index, robot.position) <= day.now + COMMIT_TOLERANCE
     return robot.position > last_report(robot.route) and not is_due
 
 
-def _with_open_stops(day: Day, robot: RobotState, stops: Sequence[Stop]) -> Route:
-    return with_stranded_pickups(route_with_tail(robot, stops, day.now), robot.position, day.stranded)
+def _with_open_stops(day: Day, robot: RobotState, stops: Sequence[Stop], now: float | None) -> Route:
+    """Where two depot stops have come together, the first keeps its own charge."""
+    tail = without_empty_trips(robot.route[robot.position], stops)
+    return with_stranded_pickups(route_with_tail(robot, tail, now), robot.position, day.stranded)
+
+
+def _reported_level(day: Day, robot: RobotName, level: float | None) -> float | None:
+    if level is None:
+        return None
+    if battery_of(day.instance, robot if isinstance(robot, str) else None) is None:
+        raise InputError(f"robot {robot!r} reports a level, but the instance gives it no battery")
+    return checked_level(level)
 
 
 def cancel(day: Day, request_id: str, time: float) -> Step:
@@ -99,7 +117,7 @@ def cancel(day: Day, request_id: str, time: float) -> Step:
         raise ConflictError(
             f"request {request_id!r} cannot be cancelled: robot {robot_name(day, index)!r} has it on board"
         )
-    route = _with_open_stops(day, robot, [stop for stop in robot.tail if stop.request != request_id])
+    route = _with_open_stops(day, robot, [stop for stop in robot.tail if stop.request != request_id], time)
     if is_under_way and (anchor := route[robot.position]).request == request_id:
         # Without its service the robot could be ready in the past, so it is held until now.
         skipped = replace(anchor, skipped=True, hold_until=time)
@@ -115,8 +133,11 @@ def _carrier(day: Day, request_id: str) -> int:
     raise ConflictError(f"request {request_id!r} cannot be cancelled: it {fate}")
 
 
-def done(day: Day, robot: RobotName, time: float, stop: StopName | None = None) -> Step:
+def done(
+    day: Day, robot: RobotName, time: float, stop: StopName | None = None, level: float | None = None
+) -> Step:
     """The robot has finished `stop`, by default its next one. Whatever follows is open again."""
+    level = _reported_level(day, robot, level)
     later, index = day.at(time), route_index(day, robot)
     if robot in day.out_of_service:
         raise ConflictError(f"robot {robot!r} is out of service")
@@ -124,23 +145,21 @@ def done(day: Day, robot: RobotName, time: float, stop: StopName | None = None) 
         raise ConflictError(f"robot {robot!r} has no stop left to finish")
     position = _reported_position(day, robot, index, time, stop)
     route = day.plan.routes[index]
-    # A depot stop records the arrival, since whether loading follows can still change.
+    # A depot stop records the arrival, since whether loading and charging follow can still change.
     is_last = position + 1 == len(route)
-    done_at = time if is_last else time - time_at_depot(day.instance, route[position])
-    finished = replace(route[position], done_at=done_at, overdue_at=None, hold_until=None)
+    done_at = time if is_last else time - loading_at(day.instance, route[position])
+    finished = replace(route[position], done_at=done_at, overdue_at=None, hold_until=None, level=level)
     state = RobotState((*route[:position], finished), position, day.schedules[index][position])
     rest = [each for each in route[position + 1 :] if not each.skipped]
-    reopened = with_stranded_pickups(route_with_tail(state, rest, None), position, day.stranded)
-    return Step(
-        later.with_routes({index: reopened}), {"request": finished.request, "pickup": finished.pickup}
-    )
+    found = {"request": finished.request, "pickup": finished.pickup, "level": level}
+    return Step(later.with_routes({index: _with_open_stops(day, state, rest, None)}), found)
 
 
 def _reported_position(day: Day, robot: RobotName, index: int, time: float, stop: StopName | None) -> int:
     """Where the clock finishes stops, a named one may be any that it has passed since the last report."""
-    route, visits = day.plan.routes[index], day.schedules[index]
+    route = day.plan.routes[index]
     first = last_report(route) + 1
-    furthest = first if day.reported else _next_by_clock(route, visits, day.now if stop is None else time)
+    furthest = first if day.reported else _next_by_clock(day, index, day.now if stop is None else time)
     if first == len(route) or (stop is None and furthest == len(route)):
         raise ConflictError(f"robot {robot!r} has no stop left to finish")
     furthest = min(furthest, len(route) - 1)
@@ -177,16 +196,18 @@ def out_of_service(day: Day, robot: RobotName, time: float) -> Step:
     return Step(day.with_routes({index: (*driven, Stop(None, out_at=time))}), {"stranded": left_behind})
 
 
-def back_in_service(day: Day, robot: RobotName, time: float) -> Step:
-    """It stands at its depot, with no parcel."""
+def back_in_service(day: Day, robot: RobotName, time: float, level: float | None = None) -> Step:
+    """It stands at its depot, with no parcel. Unless it reports a `level`, it has the one that it had."""
+    level = _reported_level(day, robot, level)
     day = day.at(time)
     if robot not in day.out_of_service:
         raise ConflictError(f"robot {robot!r} is not out of service")
     day = replace(day, out_of_service=day.out_of_service - {robot})
     if (index := route_index(day, robot)) is None:
-        return Step(day, {})
+        return Step(day, {"level": level})
     *driven, depot = day.plan.routes[index]
-    return Step(day.with_routes({index: (*driven, replace(depot, done_at=time))}), {})
+    back = replace(depot, done_at=time, level=level)
+    return Step(day.with_routes({index: (*driven, back)}), {"level": level})
 
 
 def resumed(day: Day, instance: Instance, result: Result) -> Day:

@@ -6,10 +6,13 @@ from dataclasses import replace
 
 from wardroute.model.live.commitment import last_breakdown, with_stranded_pickups
 from wardroute.model.live.day import Day, changed_routes
+from wardroute.model.live.flat_routes import Schedules
+from wardroute.model.plans.activity import loading_at
+from wardroute.model.plans.levels import charged
 from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.stop import Route
 from wardroute.model.plans.visit import Visit
-from wardroute.model.problem.instance import Instance, with_robots
+from wardroute.model.problem.instance import Instance, battery_of, with_robots
 from wardroute.model.problem.request import Request
 from wardroute.model.tasks.carrier import any_may_serve
 from wardroute.model.tasks.situation import carrier_of
@@ -47,14 +50,38 @@ class WorkingFleet:
                 for request in instance.requests
             )
         robot_ids = whole.plan.robot_ids and [whole.plan.robot_ids[index] for index, _ in kept]
-        plan = Plan([whole.plan.routes[index][cut:] for index, cut in kept], whole.plan.rejected, robot_ids)
-        timed = tuple(whole.schedules[index][cut:] for index, cut in kept)
-        simulated = whole.simulated and tuple(whole.simulated[index][cut:] for index, cut in kept)
+        plan = Plan([self._cut_route(index, cut) for index, cut in kept], whole.plan.rejected, robot_ids)
+        timed = self._cut_schedules(whole.schedules)
+        simulated = whole.simulated and self._cut_schedules(whole.simulated)
         day = replace(
             whole, instance=instance, plan=plan, schedules=timed, simulated=simulated, max_robots=limit
         )
         earlier = tuple(whole.expected[index][:cut] for index, cut in kept if whole.rules)
         return replace(day, rules=tuple(map(self._on_the_whole_day, whole.rules)), earlier_visits=earlier)
+
+    def _level_at_cut(self, index: int, cut: int) -> tuple[float, float] | None:
+        """A route begins full unless its first stop reports a level, which is that after any loading.
+
+        So this is the level to report, as a time and as a share. None if there is no need to.
+        """
+        instance, (robot_id, route) = self._whole.instance, robots_and_routes(self._whole.plan)[index]
+        if not cut or route[cut].level is not None or (battery := battery_of(instance, robot_id)) is None:
+            return None
+        back, *later = self._whole.schedules[index][cut : cut + 2]
+        level = charged(back.level or 0.0, loading_at(instance, route[cut]), battery.full, battery.rate)
+        level = min([level, *(visit.departure_level or 0.0 for visit in later)])  # It may have left early.
+        return level, level / battery.full
+
+    def _cut_route(self, index: int, cut: int) -> Route:
+        route, level = self._whole.plan.routes[index][cut:], self._level_at_cut(index, cut)
+        return route if level is None else (replace(route[0], level=level[1]), *route[1:])
+
+    def _cut_schedules(self, schedules: Schedules) -> Schedules:
+        kept = []
+        for index, cut in zip(self._in_service, self._cuts, strict=True):
+            visits, level = schedules[index][cut:], self._level_at_cut(index, cut)
+            kept.append(visits if level is None else (visits[0]._replace(level=level[0]), *visits[1:]))
+        return tuple(kept)
 
     def _on_the_whole_day(self, rule: Rule) -> Rule:
         """A rule sees the requests as they were ordered, and where a stranded parcel is fetched."""
@@ -89,8 +116,9 @@ class WorkingFleet:
         for robot, route in changed_routes(self.day.plan.routes, decided.plan.routes).items():
             if robot < paid:
                 index, anchor = self._in_service[robot], self.day.robot_at(robot, whole.now).position
-                earlier = routes[index][: self._cuts[robot]]
-                routes[index] = (*earlier, *with_stranded_pickups(route, anchor, whole.stranded))
+                *earlier, at_cut = routes[index][: self._cuts[robot] + 1]
+                first, *rest = with_stranded_pickups(route, anchor, whole.stranded)
+                routes[index] = (*earlier, replace(first, level=at_cut.level), *rest)
             else:
                 routes[len(routes)] = with_stranded_pickups(route, 0, whole.stranded)
         robot_ids = [*(whole.plan.robot_ids or ()), *(decided.plan.robot_ids or ())[paid:]]

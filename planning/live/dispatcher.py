@@ -11,16 +11,19 @@ import numpy as np
 
 from wardroute.instances.reading.documents import as_flag
 from wardroute.instances.reading.errors import located, quoted, warn
+from wardroute.instances.reading.limits import MAX_PERIODS
 from wardroute.model.budget import Budget
 from wardroute.model.fields import number, whole_number
-from wardroute.model.live import events
+from wardroute.model.live import delays, events
 from wardroute.model.live.day import Day, changed_routes
+from wardroute.model.live.flat_routes import flat_homecomings
 from wardroute.model.plans.evaluate import cost_of, evaluate
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.shorthand import spelt_out
 from wardroute.model.plans.visit import Visit
-from wardroute.model.problem.instance import Instance, relabelled
+from wardroute.model.problem.instance import Instance, has_batteries, relabelled, with_periods
 from wardroute.model.problem.parameters import Objective, checked_day_objective
+from wardroute.model.problem.period import Period
 from wardroute.model.problem.request import Request
 from wardroute.model.result import LIVE_METHOD, Decision, Event, EventKind, Result
 from wardroute.model.solver import Policy
@@ -40,9 +43,9 @@ from wardroute.planning.live.replanning import replanned
 from wardroute.planning.methods import POLICIES, record_of
 from wardroute.planning.provenance import objective_options, provenance_of
 from wardroute.results.stored.dispatcher_json import SavedDay, read_saved_day, write_saved_day
-from wardroute.runtime.clock import Timer
+from wardroute.runtime.clock import Timer, loading
 from wardroute.runtime.collector import collector_paused
-from wardroute.runtime.errors import ConflictError, InputError, RuleError
+from wardroute.runtime.errors import ConflictError, DayFullError, InputError, RuleError
 from wardroute.validate.checker.user_rules import warnings_of_events
 
 # The policy's share of a deadline. The rest is for verifying and timing its answer.
@@ -113,17 +116,29 @@ class Dispatcher:
         day = Day.begin(instance, self._prior, max_robots, outlook, objective)
         change_cost, reported = checked_change_cost(change_cost), as_flag(reported, "reported")
         self._day = replace(day, change_cost=change_cost, reported=reported, rules=rules)
+        self._at_start = day.instance
         self._origin = instance.name, instance.derivation
         # Tuples, so that a shallow copy of the dispatcher can take a step on its own.
         self._decisions: tuple[Decision, ...] = ()
         self._events: tuple[Event, ...] = ()
-        if chosen.name in POLICIES:
-            with_parcels = "parcels" in chosen.features and may_get_parcels(instance, outlook)
-            load_kernels(chosen.function, self._day, with_parcels=with_parcels)
+        self._may_get_parcels = "parcels" in chosen.features and may_get_parcels(instance, outlook)
+        self._load_kernels(self._day)
+
+    def _load_kernels(self, day: Day) -> None:
+        if self._method.name in POLICIES:
+            load_kernels(self._method.function, day, with_parcels=self._may_get_parcels)
+
+    def _prepare_for(self, day: Day) -> None:
+        """The first delay of a plain day calls for another feature, and other kernels."""
+        if day.instance.periods and not self._day.instance.periods:
+            self._method.require_supports(day.instance)
+            if not has_batteries(day.instance):
+                with loading():
+                    self._load_kernels(day)
 
     @property
     def instance(self) -> Instance:
-        """The site with every request so far."""
+        """The site with every request so far, and with the periods as they now are."""
         return relabelled(self._day.instance, *self._origin)
 
     @property
@@ -162,6 +177,7 @@ class Dispatcher:
             decision = Decision(
                 request=request.id, time=day.now, accepted=answer.accepted, seconds=timer.elapsed, **changes
             )
+            self._warn_of_batteries(day)
             self._day, self._decisions = day, (*self._decisions, decision)
             return answer
 
@@ -182,7 +198,13 @@ class Dispatcher:
         return self._react("cancel", partial(events.cancel, self._day, name), time, request=name)
 
     def done(
-        self, robot: int | str, time: float, *, request: str | EllipsisType | None = ..., pickup: bool = False
+        self,
+        robot: int | str,
+        time: float,
+        *,
+        request: str | EllipsisType | None = ...,
+        pickup: bool = False,
+        level: float | None = None,
     ) -> Event:
         """Report that a robot has finished its next stop: the first of its `remaining_stops`.
 
@@ -191,10 +213,12 @@ class Dispatcher:
             time: When it finished.
             request: Names the stop, with None for the depot. If the clock has passed it, it is put back.
             pickup: Whether the named stop is the request's pickup.
+            level: The battery's real level then, as a share of full.
         """
         name = events.robot_name(self._day, robot)
         stop = None if request is ... else (request, as_flag(pickup, "pickup"))
-        return self._react("done", partial(events.done, self._day, name, stop=stop), time, robot=name)
+        step = partial(events.done, self._day, name, stop=stop, level=level)
+        return self._react("done", step, time, robot=name)
 
     def out_of_service(self, robot: int | str, time: float) -> Event:
         """Give a robot no more work. What it has not finished goes to the others, or waits.
@@ -208,17 +232,41 @@ class Dispatcher:
             "out_of_service", partial(events.out_of_service, self._day, name), time, robot=name
         )
 
-    def back_in_service(self, robot: int | str, time: float) -> Event:
+    def back_in_service(self, robot: int | str, time: float, *, level: float | None = None) -> Event:
         """Put a robot to work again. It stands at its depot, with no parcel.
 
         Args:
             robot: Its index in the plan, or its id.
             time: From when.
+            level: The battery's real level then, as a share of full. By default it is as it was.
         """
         name = events.robot_name(self._day, robot)
-        return self._react(
-            "back_in_service", partial(events.back_in_service, self._day, name), time, robot=name
-        )
+        is_unused = events.route_index(self._day, name) is None
+        step = partial(events.back_in_service, self._day, name, level=level)
+        event = self._react("back_in_service", step, time, robot=name)
+        if is_unused and event.level is not None and event.level < 1:
+            warn(f"Robot {name!r} has had no route today, so it is planned as full, not at {event.level:.0%}")
+        return event
+
+    def add_delay(self, period: Period, time: float) -> Event:
+        """Make some legs take longer, as when a lift is out of order. Robots under way are slowed too.
+
+        Args:
+            period: A `Period` with a `delay` and an `id`, and not daily. It starts no earlier than `time`.
+            time: When it becomes known.
+        """
+        if len(self._day.instance.periods) >= MAX_PERIODS:  # A saved day with more could not be read.
+            raise DayFullError(f"the day has {MAX_PERIODS:,} periods, which is the limit")
+        return self._react("add_delay", partial(delays.add_delay, self._day, period), time)
+
+    def withdraw_delay(self, id: str, time: float) -> Event:
+        """End a delay early, or remove one that has not begun.
+
+        Args:
+            id: That of a delay that was added, or that the instance has.
+            time: When it ends.
+        """
+        return self._react("withdraw_delay", partial(delays.withdraw_delay, self._day, id), time)
 
     def _react(
         self, kind: EventKind, step: Callable[[float], events.Step], time: float, **about: Any
@@ -226,13 +274,22 @@ class Dispatcher:
         timer = Timer(self._budget.time_limit)
         with collector_paused():
             day, found = step(number(time, "the time"))
+            self._prepare_for(day)
             day = replanned(day, self._method, self._next_budget(timer))
             about |= found | self._changes(day)
             event = Event(
                 kind=kind, time=day.now, decisions_before=len(self._decisions), seconds=timer.elapsed, **about
             )
+            self._warn_of_batteries(day)
             self._day, self._events = day, (*self._events, event)
             return event
+
+    def _warn_of_batteries(self, day: Day) -> None:
+        """Once for each way home."""
+        if warnings := _battery_warnings(day):
+            given = _battery_warnings(self._day)
+            for stop in sorted(warnings.keys() - given.keys()):
+                warn(warnings[stop])
 
     def _changes(self, day: Day) -> dict[str, Any]:
         before, after = self.plan.routes, day.plan.routes
@@ -263,7 +320,7 @@ class Dispatcher:
             plan=self.plan,
             cost=evaluate(self.instance, self.plan),
             prior=self._prior,
-            prior_cost=evaluate(self.instance, self._prior),
+            prior_cost=evaluate(self._at_start, self._prior),
             max_robots=self._day.max_robots,
             decisions=self._decisions,
             events=self._events,
@@ -276,7 +333,11 @@ class Dispatcher:
                 policy=self._method.name,
                 options=options | objective_options(day.objective) | rule_options(day.rules),
             ),
-            warnings=(*self.instance.file_notes.warnings, *_rule_warnings(day)),
+            warnings=(
+                *self.instance.file_notes.warnings,
+                *_rule_warnings(day),
+                *_battery_warnings(day).values(),
+            ),
         )
         if day.simulated is None:
             return result
@@ -312,6 +373,10 @@ class Dispatcher:
         return dispatcher
 
 
+def _battery_warnings(day: Day) -> dict[tuple[int, int], str]:
+    return flat_homecomings(day.instance, day.plan, day.schedules)
+
+
 def _rule_warnings(day: Day) -> tuple[str, ...]:
     try:
         return warnings_of_events(day.instance, day.plan, day.rules, day.objective)
@@ -345,7 +410,7 @@ def resume(saved: SavedDay, policy: str | Policy | None = None, rules: Sequence[
     if policy is None and record.policy not in POLICIES:
         raise InputError(f"it was saved with the policy {record.policy}; pass it to restore")
     dispatcher = Dispatcher(
-        instance,
+        with_periods(instance, delays.periods_at_start(instance.periods, result.events)),
         prior,
         policy or str(record.policy),
         result.max_robots,
@@ -358,6 +423,8 @@ def resume(saved: SavedDay, policy: str | Policy | None = None, rules: Sequence[
         objective=record.options.get("objective", "stochastic"),
         rules=rules,
     )
-    dispatcher._day = events.resumed(dispatcher._day, instance, result)
+    day = events.resumed(dispatcher._day, instance, result)
+    dispatcher._prepare_for(day)
+    dispatcher._day = day
     dispatcher._decisions, dispatcher._events = result.decisions or (), result.events
     return dispatcher

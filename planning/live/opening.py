@@ -9,7 +9,7 @@ from wardroute.model.budget import Budget
 from wardroute.model.live.day import Day
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.visit import Visit
-from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.instance import Instance, has_batteries
 from wardroute.model.problem.parameters import Objective
 from wardroute.model.problem.request import Pickup, Request
 from wardroute.model.result import Event, Provenance, Result, steps_of
@@ -88,9 +88,11 @@ def load_kernels(policy: Policy, today: Day, *, with_parcels: bool) -> None:
     """Answer made-up requests and forget them, so that the first real one does not wait for numba."""
     site, time = today.instance.with_requests(()), today.instance.parameters.start + 1
     day = Day.begin(site, Plan([]), None, Outlook(expected_requests=2, day_end=time + 100), today.objective)
-    for name, pickup in {"a": None, "b": None, **({"c": Pickup(site.depot)} if with_parcels else {})}.items():
-        times: dict[str, Any] = {"earliest": time, "latest": time + 9, "service": 1, "release": time}
-        task = day.task(Request(name, site.depot, demand=0, pickup=pickup, **times))
+    depot = site.robot_type(site.robots[0].id if site.robots else None).depot  # Within any battery's range.
+    service = 0 if has_batteries(site) else 1
+    for name, pickup in {"a": None, "b": None, **({"c": Pickup(depot)} if with_parcels else {})}.items():
+        times: dict[str, Any] = {"earliest": time, "latest": time + 9, "service": service, "release": time}
+        task = day.task(Request(name, depot, demand=0, pickup=pickup, **times))
         if today.rules:  # The user's own are not asked about made-up requests.
             policy(replace(task, rules=(_never_kept,)), Budget(iterations=50))
         day = day.after(task, policy(task, Budget(iterations=200)))

@@ -1,5 +1,6 @@
 """Asking a policy to place what waits, and to re-plan what is open."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 
@@ -18,6 +19,28 @@ AT_ONCE_SHARE = 0.5
 
 def replanned(day: Day, policy: Method, budget: Budget, new: str | None = None) -> Day:
     """`new` is the request to answer, if there is one. What no robot in service can take goes on waiting."""
+    timer = Timer(budget.time_limit)
+    day = _answered(day, policy, budget, new)
+    if not day.battery_faults:
+        return day
+    fleet = WorkingFleet(day, None)
+    return fleet.whole_day(_recharged(fleet.day, policy, budget.within(timer)))
+
+
+def _recharged(day: Day, policy: Method, budget: Budget) -> Day:
+    """The last resort for routes that run flat: they keep their requests, and no other route changes.
+
+    A flat robot serves nobody, so if need be they break the user's rules.
+    """
+    pinned = replace(day, change_cost=math.inf)
+    try:
+        decided = _decided(pinned, [], policy, budget)
+    except BrokenRuleError:
+        decided = _decided(replace(pinned, rules=()), [], policy, budget)
+    return day.with_routes({robot: decided.plan.routes[robot] for robot in day.battery_faults})
+
+
+def _answered(day: Day, policy: Method, budget: Budget, new: str | None) -> Day:
     fleet = WorkingFleet(day, new)
     if new is not None and fleet.is_whole:
         try:
@@ -46,7 +69,7 @@ def _turned_down(day: Day, new: str, cause: str = "") -> Day:
 
 def _decided(day: Day, pending: list[str], policy: Method, budget: Budget) -> Day:
     task = day.task_for(pending)
-    return day.after(task, policy.function(task, budget)) if task.requests else day
+    return day.after(task, policy.function(task, budget)) if task.requests or day.running_flat else day
 
 
 def _all_placed(before: Day, policy: Method, budget: Budget) -> Day:
@@ -64,7 +87,8 @@ def _all_placed(before: Day, policy: Method, budget: Budget) -> Day:
         tried.append(pending[0])
         with suppress(BrokenRuleError):
             day = _decided(day, pending[:1], policy, budget.within(timer, 1 / len(pending)))
-    if day is before and tried and policy.replans:  # Nothing fits, but the open stops can still move.
+    # Nothing fits, but the open stops can still move. Where a route runs flat they must, under any policy.
+    if day is before and (tried if policy.replans else day.running_flat):
         with suppress(BrokenRuleError):
             day = _decided(before, [], policy, budget.within(timer))
     return day if day is at_once else _as_one_decision(before, day)
@@ -81,4 +105,5 @@ def _as_one_decision(before: Day, day: Day) -> Day:
         }
     )
     # Its times are then not those that the rules were asked about.
-    return before if day.rules and first_breach(before.task_for(()), day.plan) else day
+    is_broken = day.rules and (first_breach(before.task_for(()), day.plan) or day.battery_faults)
+    return before if is_broken else day

@@ -5,8 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from wardroute import Period
+from wardroute import Period, Stop
+from wardroute.model.plans.stop import stops_for
+from wardroute.model.problem.features import FEATURES
 from wardroute.model.problem.period import DAY
+from wardroute.model.tasks.charging import battery_fault
+from wardroute.model.tasks.robot_state import route_with_tail
 
 BLOCKED = 1e9
 
@@ -56,3 +60,28 @@ def with_small_batteries(instance, seed):
     instance = replace(instance, robots=robots)
     is_enough = any(robot.battery for robot in robots) and rng.random() < 0.5
     return instance if is_enough else instance.with_parameters(**battery())
+
+
+def recharging(task, budget):
+    """A policy to follow by hand. The first robot that may gets each new request as a last trip.
+
+    One that would run flat goes home before each of its stops, and charges for the first of 10, 20, 40, ...
+    that is enough.
+    """
+    fleet = [
+        *((robot, robot.robot_id) for robot in task.robots),
+        *((None, name) for name in task.spare_robots),
+    ]
+    tails = [list(robot.tail) if robot else [] for robot, _ in fleet]
+    for request in task.pending:
+        able = next(index for index, (_, name) in enumerate(fleet) if task.may_serve(name, request))
+        tails[able] += stops_for(request)
+    for index, (robot, name) in enumerate(fleet):
+        stops, charge = [stop for stop in tails[index] if stop.request], 10
+        while battery_fault(task.instance, robot, name, route_with_tail(robot, tails[index], task.now)):
+            tails[index] = [each for stop in stops for each in (Stop(None, charge=charge), stop)]
+            charge *= 2
+    return task.plan(tails)
+
+
+recharging.features, recharging.replans = set(FEATURES), True

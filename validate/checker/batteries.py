@@ -11,7 +11,7 @@ from wardroute.validate.checker.pricing import leg_moments, legs, own
 from wardroute.validate.checker.violation import Violation
 
 # As a share of full. The model allows a tenth of a millionth, and its arithmetic is not ours.
-ROUNDING = 1.01e-7
+SURELY_FLAT, PERHAPS_FLAT = -1.01e-7, -0.99e-7
 
 
 def _setting(instance: Instance, robot_id: str | None, name: str) -> float:
@@ -53,12 +53,14 @@ def shares_left(instance: Instance, route: Route, robot_id: str | None) -> list[
     return shares
 
 
-def flat_stops(instance: Instance, route: Route, robot_id: str | None, anchor: int = 0) -> dict[int, float]:
-    """Of each stop after the `anchor` at which the battery is below 0: by how much, as a time."""
+def flat_stops(
+    instance: Instance, route: Route, robot_id: str | None, limit: float = SURELY_FLAT
+) -> dict[int, float]:
+    """For each stop at which the battery is below 0: by how much, as a time."""
     if not has_battery(instance, robot_id):
         return {}
     full, shares = _setting(instance, robot_id, "battery"), shares_left(instance, route, robot_id)
-    return {k: -share * full for k, share in enumerate(shares) if k > anchor and share < -ROUNDING}
+    return {k: -share * full for k, share in enumerate(shares) if share < limit}
 
 
 def flat_battery(robot: str, route: Route, flat: dict[int, float]) -> Iterator[Violation]:

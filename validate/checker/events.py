@@ -5,16 +5,26 @@ from dataclasses import replace
 
 from wardroute.model.plans.stop import DEPOT, Route, Stop
 from wardroute.model.result import Event
+from wardroute.validate.checker.batteries import has_battery
+from wardroute.validate.checker.delays import DELAY_EVENTS, enter_delay
 from wardroute.validate.checker.ledger import Ledger
 from wardroute.validate.checker.pricing import location_of
-
-
-class ImpossibleEventError(Exception):
-    """The rest of the day cannot be replayed."""
+from wardroute.validate.checker.violation import ImpossibleEventError
 
 
 def enter(ledger: Ledger, event: Event) -> None:
     """Put the event into the ledger, whose time is the event's already."""
+    robot_id = event.robot if isinstance(event.robot, str) else None
+    may_tell_level = event.kind in ("done", "back_in_service") and has_battery(ledger.instance, robot_id)
+    if event.level is not None and not may_tell_level:
+        raise ImpossibleEventError("only a robot with a battery reports a level, when it is done or back")
+    if event.level is not None and not 0 <= event.level <= 1:
+        raise ImpossibleEventError(f"the level {event.level:g} is no share of full")
+    if event.kind in DELAY_EVENTS:
+        enter_delay(ledger, event)
+        return
+    if event.period is not None:
+        raise ImpossibleEventError("it has a period, but neither adds nor withdraws a delay")
     if event.kind == "recover":  # It only lets the policy place what waits.
         return
     if event.kind == "cancel":
@@ -36,19 +46,19 @@ def enter(ledger: Ledger, event: Event) -> None:
     elif robot is not None:
         ledger.routes[robot] = (
             *ledger.routes[robot][:-1],
-            replace(ledger.routes[robot][-1], done_at=event.time),
+            replace(ledger.routes[robot][-1], done_at=event.time, level=event.level),
         )
     if left_behind != event.stranded:
         raise ImpossibleEventError(f"the stranded parcels are {left_behind}, not {dict(event.stranded)}")
 
 
-def _after(anchor: Stop, stops: Iterable[Stop]) -> list[Stop]:
-    """The stops without empty trips."""
+def _going_on(anchor: Stop, stops: Iterable[Stop]) -> list[Stop]:
+    """The anchor and these open stops, without empty trips. The last has no charge."""
     kept = [anchor]
     for stop in stops:
         if stop.request is not None or kept[-1].request is not None:
-            kept.append(replace(stop, hold_until=None))
-    return kept[1:]
+            kept.append(replace(stop, hold_until=None, left_at=None))
+    return [*kept[:-1], replace(kept[-1], charge=0.0)]
 
 
 def _carried(stops: Route) -> set[str]:
@@ -77,8 +87,7 @@ def _cancel(ledger: Ledger, name: str) -> None:
     route, anchor, finished = ledger.routes[robot], ledger.anchor(robot), ledger.finished(robot)
     if position <= finished or name in _carried(route[: finished + 1]):
         raise ImpossibleEventError(f"{name!r} is served or on board")
-    at = route[anchor]
-    rest = _after(at, (stop for stop in route[anchor + 1 :] if stop.request != name))
+    at, *rest = _going_on(route[anchor], (stop for stop in route[anchor + 1 :] if stop.request != name))
     if at.request == name and anchor > finished:
         at = replace(at, skipped=True, hold_until=ledger.now)
     elif rest and rest[0].request != route[anchor + 1].request:
@@ -90,22 +99,18 @@ def _done(ledger: Ledger, robot: int | None, event: Event) -> None:
     """It is the first unreported stop. Where the clock finishes stops, it may be any up to the present."""
     if robot is None:
         raise ImpossibleEventError(f"robot {event.robot!r} has no route")
-    route, timed, possible = ledger.routes[robot], ledger.legs(robot), []
+    route, possible = ledger.routes[robot], []
     for k in range(ledger.settled(robot) + 1, len(route)):
         possible += [k] if (route[k].request, route[k].pickup) == (event.request, event.pickup) else []
-        if ledger.reported or not ledger.is_past(robot, timed[k].finish):
+        if ledger.reported or not ledger.is_past(robot, ledger.due(robot, k)):
             break
     if not possible:
         raise ImpossibleEventError(f"robot {event.robot!r} cannot have come to that stop")
     stated = event.changed.get(robot, ())  # It tells one depot stop from another.
     k = next((k for k in possible if k < len(stated) and stated[k].done_at is not None), possible[-1])
     loading = ledger.instance.parameters.loading_time if event.request is None and k < len(route) - 1 else 0
-    at = replace(route[k], done_at=event.time - loading, overdue_at=None, hold_until=None)
-    ledger.routes[robot] = (
-        *route[:k],
-        at,
-        *_after(at, (stop for stop in route[k + 1 :] if not stop.skipped)),
-    )
+    at = replace(route[k], done_at=event.time - loading, overdue_at=None, hold_until=None, level=event.level)
+    ledger.routes[robot] = (*route[:k], *_going_on(at, (stop for stop in route[k + 1 :] if not stop.skipped)))
 
 
 def _break_down(ledger: Ledger, robot: int) -> dict[str, str]:

@@ -1,13 +1,15 @@
 """The checker's own account of a day under way: its routes, and how far each robot has come."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from copy import copy
 from dataclasses import replace
 
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.stop import DEPOT, Route
-from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.instance import Instance, with_periods
+from wardroute.model.problem.period import Period
+from wardroute.validate.checker.batteries import flat_stops
 from wardroute.validate.checker.pricing import Leg, legs
 
 TIME_TOLERANCE = 1e-6
@@ -29,6 +31,7 @@ class Ledger:
         self.out: set[int | str] = set()
         self.stranded: dict[str, str] = {}
         self._timed: dict[int, tuple[Route, list[Leg]]] = {}
+        self._flat: dict[int, tuple[Route, dict[int, float]]] = {}
         self.close_calls: dict[CloseCall, None] = {}
         self._overruled: Collection[CloseCall] = ()
 
@@ -39,6 +42,9 @@ class Ledger:
             setattr(ledger, name, copy(getattr(self, name)))
         ledger.close_calls, ledger._overruled = {}, overruled
         return ledger
+
+    def change_periods(self, periods: Sequence[Period]) -> None:
+        self.instance, self._timed, self._flat = with_periods(self.instance, periods), {}, {}
 
     def is_past(self, robot: int, time: float) -> bool:
         """Whether a time of this robot's route is before now, by more than the tolerance."""
@@ -69,6 +75,19 @@ class Ledger:
             self._timed[robot] = route, legs(self.instance, route, self.names.get(robot))
         return self._timed[robot][1]
 
+    def flat_stops(self, robot: int, route: Route) -> dict[int, float]:
+        """Those of a route that it has or is given, committed or not."""
+        if robot not in self._flat or self._flat[robot][0] is not route:
+            self._flat[robot] = route, flat_stops(self.instance, route, self.names.get(robot))
+        return self._flat[robot][1]
+
+    def due(self, robot: int, position: int) -> float:
+        """When the stop should be reported. At a depot the charge comes afterwards."""
+        leg = self.legs(robot)[position]
+        if self.route(robot)[position].charge and leg.finish > leg.arrival:
+            return leg.arrival + self.instance.parameters.loading_time
+        return leg.finish
+
     def settled(self, robot: int) -> int:
         """The last stop that a report or a breakdown has put beyond doubt."""
         stops = enumerate(self.route(robot))
@@ -89,7 +108,7 @@ class Ledger:
     def finished(self, robot: int) -> int:
         """The last stop that the robot is through with: its anchor, or the one before."""
         anchor = self.anchor(robot)
-        by_clock = not self.reported and self._is_due(robot, self.legs(robot)[anchor].finish)
+        by_clock = not self.reported and self._is_due(robot, self.due(robot, anchor))
         return anchor if by_clock or anchor == self.settled(robot) else anchor - 1
 
     def advance(self, time: float) -> None:
@@ -97,5 +116,5 @@ class Ledger:
         self.now = time
         for robot, route in enumerate(self.routes if self.reported else ()):
             due = self.settled(robot) + 1
-            if due < len(route) and self.is_past(robot, self.legs(robot)[due].finish):
+            if due < len(route) and self.is_past(robot, self.due(robot, due)):
                 self.routes[robot] = (*route[:due], replace(route[due], overdue_at=time), *route[due + 1 :])

@@ -7,15 +7,16 @@ from itertools import chain, combinations, islice, zip_longest
 
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.stop import Route, Stop, facts_of
-from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.instance import Instance, has_batteries
 from wardroute.model.problem.request import Request
 from wardroute.model.result import Decision, Event, Result, steps_of
-from wardroute.validate.checker.events import ImpossibleEventError, enter
+from wardroute.validate.checker.batteries import PERHAPS_FLAT, flat_battery, flat_stops, is_in_range
+from wardroute.validate.checker.events import enter
 from wardroute.validate.checker.ledger import TIME_TOLERANCE, Ledger
 from wardroute.validate.checker.pricing import rooms
 from wardroute.validate.checker.rules import route_rules, unknown_names
 from wardroute.validate.checker.skills import lacking_skills
-from wardroute.validate.checker.violation import Violation
+from wardroute.validate.checker.violation import ImpossibleEventError, Violation
 
 # Of one step.
 MOST_READINGS = 256
@@ -27,6 +28,7 @@ OwnRules = Callable[[Ledger, int, Route], Iterator[Violation]]
 def replay(
     instance: Instance, prior: Plan, result: Result, limit: int | None, own: OwnRules
 ) -> Iterator[Violation]:
+    """`instance` has the periods that the day began with."""
     final = result.plan
     ledger = Ledger(instance, prior, final, result.reported)
     for name in prior.served:
@@ -97,6 +99,8 @@ def _in_words(step: Decision | Event) -> str:
         return f"answering {step.request!r}"
     if step.kind == "recover":
         return "recovering lost requests"
+    if step.period is not None:
+        return f"{step.kind} of {step.period.id!r}"
     return f"cancelling {step.request!r}" if step.kind == "cancel" else f"{step.kind} of robot {step.robot!r}"
 
 
@@ -144,13 +148,37 @@ def _step_rules(ledger: Ledger, step: Decision | Event, own: OwnRules) -> Iterat
         if robot in added or new != ledger.route(robot):
             faults = list(route_rules(ledger.instance, robot, ledger.names.get(robot), new, static=False))
             faults += _commit_rule(ledger, robot, new)
-            yield from faults or own(ledger, robot, new)  # The user's rules see only sound routes.
+            yield from faults
+            # The user's rules see only sound routes, and give way where the old one cannot be driven.
+            if not (faults or _cannot_keep_its_plan(ledger, robot)):
+                yield from own(ledger, robot, new)
             gained.update(_delivered(new))
             gained.subtract(_delivered(ledger.route(robot)))
+    if has_batteries(ledger.instance):
+        for robot, route in (dict(enumerate(ledger.routes)) | changed).items():
+            yield from _level_rule(ledger, robot, route)
     yield from _moves(before, changed, step.moved)
     yield from _answers(ledger, gained, step)
     for robot, route in sorted(changed.items()):
         ledger.routes[robot : robot + 1] = [route]
+
+
+def _cannot_keep_its_plan(ledger: Ledger, robot: int) -> bool:
+    """Whether its route, as the event has left it, runs flat."""
+    flat = flat_stops(ledger.instance, ledger.route(robot), ledger.names.get(robot), PERHAPS_FLAT)
+    return bool(flat) and max(flat) > ledger.anchor(robot)
+
+
+def _level_rule(ledger: Ledger, robot: int, new: Route) -> Iterator[Violation]:
+    """No open stop is below 0, but for the depot to which such a robot goes straight from a ward."""
+    if not (everywhere := ledger.flat_stops(robot, new)):
+        return
+    anchor = ledger.anchor(robot)
+    flat = {position: short for position, short in everywhere.items() if position > anchor}
+    goes_home = anchor + 1 in flat and new[anchor].request is not None and new[anchor + 1].request is None
+    if goes_home and _cannot_keep_its_plan(ledger, robot):
+        del flat[anchor + 1]
+    yield from flat_battery(f"robot {robot}", new, flat)
 
 
 def _delivered(route: Route) -> list[str]:
@@ -199,14 +227,16 @@ def _needless_waiting(ledger: Ledger, limit: int | None, until_recovered: bool) 
     for request in map(instance.request, filter(instance.has_request, sorted(ledger.waiting))):
         if until_recovered and request.priority == "low":
             continue
-        if any(_can_take(instance, robot_id, request) for robot_id in in_service):
+        if any(_can_take(ledger, robot_id, request) for robot_id in in_service):
             yield Violation("final-answer", f"{request.id!r} waits, but a robot in service can take it")
 
 
-def _can_take(instance: Instance, robot_id: str | None, request: Request) -> bool:
+def _can_take(ledger: Ledger, robot_id: str | None, request: Request) -> bool:
+    instance = ledger.instance
     stock, parcels = rooms(instance, robot_id)
     has_room = request.demand <= (parcels if request.pickup else stock)
-    return has_room and not lacking_skills(instance, robot_id, request)
+    has_range = is_in_range(instance, robot_id, request, ledger.stranded.get(request.id))
+    return has_room and has_range and not lacking_skills(instance, robot_id, request)
 
 
 def _commit_rule(ledger: Ledger, robot: int, new: Route) -> Iterator[Violation]:
@@ -218,14 +248,15 @@ def _commit_rule(ledger: Ledger, robot: int, new: Route) -> Iterator[Violation]:
         not old
         or len(new) <= anchor
         or new[:anchor] != old[:anchor]
-        or _unheld(new[anchor]) != _unheld(old[anchor])
+        or _committed(new[anchor]) != _committed(old[anchor])
     ):
         yield Violation(
             "committed-leg", f"robot {robot} is committed up to stop {anchor}, and that part changes"
         )
         return
     following = [[stop.request for stop in route[anchor + 1 : anchor + 2]] for route in (old, new)]
-    redirected = bool(following[1]) and following[1] != following[0]
+    is_other = following[1] != following[0] or new[anchor].charge != old[anchor].charge
+    redirected = bool(following[1]) and is_other
     hold = ledger.now if redirected else old[anchor].hold_until
     if new[anchor].hold_until != hold:
         due = "no hold" if hold is None else f"a hold until {hold:g}"
@@ -238,5 +269,6 @@ def _commit_rule(ledger: Ledger, robot: int, new: Route) -> Iterator[Violation]:
             yield Violation("event", f"robot {robot}'s stop {position} does not agree with the events so far")
 
 
-def _unheld(stop: Stop) -> Stop:
-    return replace(stop, hold_until=None)
+def _committed(anchor: Stop) -> Stop:
+    """How long the robot stays is open until it leaves."""
+    return replace(anchor, hold_until=None, charge=0.0)

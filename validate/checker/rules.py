@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator
 from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.stop import Route, facts_of
 from wardroute.model.problem.instance import Instance
-from wardroute.model.result import Result, has_events
+from wardroute.model.result import Result
 from wardroute.validate.checker.batteries import flat_battery, flat_stops, needless_charge
 from wardroute.validate.checker.parcels import parcel_rules
 from wardroute.validate.checker.pricing import own
@@ -148,7 +148,7 @@ def plan_rules(
     yield from named_robots(instance, plan)
     for index, (robot_id, route) in enumerate(robots_and_routes(plan)):
         yield from route_rules(instance, index, robot_id, route, static)
-    if day is None or not has_events(day):
+    if day is None:  # The replay judges a stop for as long as it is open.
         yield from levels(instance, plan)
     yield from holds(instance, plan, static, [event.time for event in day.events] if day else [])
     yield from fleet(plan, limit)

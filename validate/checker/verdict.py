@@ -17,6 +17,7 @@ from wardroute.model.solver import cost_tolerance
 from wardroute.model.tasks.user_rules import Rule, checked_rules
 from wardroute.runtime.errors import IllegalPlanError, InputError
 from wardroute.runtime.notebook import html_table
+from wardroute.validate.checker.delays import as_it_began
 from wardroute.validate.checker.parcels import goods_not_ready
 from wardroute.validate.checker.pricing import price, rounding_error
 from wardroute.validate.checker.replay import replay
@@ -28,7 +29,7 @@ from wardroute.validate.checker.user_rules import (
     warnings_of_events,
     worsened_rules,
 )
-from wardroute.validate.checker.violation import Violation
+from wardroute.validate.checker.violation import ImpossibleEventError, Violation
 
 # It allows for a figure that was written with two decimals.
 HALF_A_CENT = 0.00501
@@ -150,6 +151,11 @@ def _day_rules(
     if result.prior is None:
         if result.decisions:
             yield Violation("replay", "there are decisions, but no static plan (prior) to replay them from")
+        return
+    try:
+        instance = as_it_began(instance, result.events)
+    except ImpossibleEventError as error:
+        yield Violation("event", str(error))
         return
     for rule, message in plan_rules(instance, result.prior, True, instance.parameters.max_robots):
         yield Violation(rule, f"static plan: {message}")

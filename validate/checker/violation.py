@@ -8,3 +8,7 @@ class Violation(NamedTuple):
 
     rule: str
     message: str
+
+
+class ImpossibleEventError(Exception):
+    """The rest of the day cannot be replayed."""
