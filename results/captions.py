@@ -10,6 +10,8 @@ from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance, robot_types
 from wardroute.model.result import Event, Result, relative_gap
+from wardroute.results.busy_hours import effect_text, period_name, when_text
+from wardroute.results.charging import percent_text
 from wardroute.results.escaping import printable
 
 # Told apart by lightness as well as by hue.
@@ -77,10 +79,17 @@ def event_caption(instance: Instance, event: Event) -> str:
         "back_in_service": f"{robot} is back in service",
         "recover": "requests that the saved day had lost are put back",
     }
+    if (period := event.period) is not None:
+        name = f"the delay {period_name(period)!r}"
+        happened["add_delay"] = (
+            f"{name} is added: {effect_text(instance, period)}, {when_text(instance, period)}"
+        )
+        happened["withdraw_delay"] = f"{name} is withdrawn"
+    level = "" if event.level is None else f", with its battery at {percent_text(event.level)}"
     count = len(event.moved)
     moved = f"; {count} {'request goes' if count == 1 else 'requests go'} to another robot" * bool(count)
     time = time_text(instance, round(event.time, 0 if instance.clock_times else 1))
-    return f"At {time}, {happened[event.kind]}{moved}."
+    return f"At {time}, {happened[event.kind]}{level}{moved}."
 
 
 def depots_of(instance: Instance) -> set[str]:

@@ -17,10 +17,11 @@ from matplotlib.patches import Patch
 from wardroute.instances.reading.errors import warn
 from wardroute.model.plans.activity import Activity, activity_at, location_of
 from wardroute.model.plans.evaluate import evaluate, schedules
+from wardroute.model.plans.legs import is_ordinary
 from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.stop import Route
 from wardroute.model.plans.visit import Visit
-from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.instance import Instance, has_batteries
 from wardroute.model.problem.parameters import Objective
 from wardroute.results.captions import (
     RISK_COLOURS,
@@ -33,8 +34,10 @@ from wardroute.results.captions import (
     skills_text,
     time_axis,
 )
+from wardroute.results.charging import shown_levels
 from wardroute.results.escaping import for_matplotlib
 from wardroute.results.figure_key import draw_key
+from wardroute.results.figure_site import BATTERY_ROOM, SLOWED, battery_keys, draw_bands, draw_battery
 
 INK, MUTED, TRAVEL, WINDOW = "#1d2433", "#667085", "#a9b1bf", "#cfd8e6"
 WINDOW_ROWS = 8
@@ -51,6 +54,7 @@ _STYLE = {
 _NO_DATE = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _LEGEND_MARKS: dict[str, dict[str, Any]] = {
     "travel": {"color": TRAVEL, "linewidth": 2},
+    "slowed travel": {"color": SLOWED, "linewidth": 2},
     "window and arrival": {"color": WINDOW, "linewidth": 3, "marker": "|", "markeredgecolor": INK},
     "reload": {"color": INK, "linestyle": "", "marker": "D", "markersize": 4},
     "pickup": {"color": "white", "linestyle": "", "marker": "^", "markersize": 5, "markeredgecolor": INK},
@@ -75,7 +79,7 @@ def rendered(draw: Callable[[], Figure], kind: str) -> bytes:
 
 
 def _figure(instance: Instance, plan: Plan, objective: Objective) -> Figure:
-    heights = [timeline_height(plan), *([MAP_HEIGHT] if has_map(instance) else [])]
+    heights = [timeline_height(instance, plan), *([MAP_HEIGHT] if has_map(instance) else [])]
     figure = Figure(figsize=(WIDTH, sum(heights) + 1.4), layout="constrained")
     grid = {"height_ratios": heights, "hspace": 0.6 / sum(heights)}
     panels = figure.subplots(len(heights), squeeze=False, gridspec_kw=grid)[:, 0]
@@ -106,9 +110,14 @@ def _lane_name(instance: Instance, plan: Plan, robot: int) -> str:
     return f"{name}\n({_label(skills)})" if skills else name
 
 
-def timeline_height(plan: Plan) -> float:
+def timeline_height(instance: Instance, plan: Plan) -> float:
     lanes = max(1, len(plan.routes) + bool(plan.rejected))
-    return min(0.85 * lanes, 2 + 0.4 * lanes, 40) + 0.5
+    return min(_pitch(instance) * min(0.85 * lanes, 2 + 0.4 * lanes), 40) + 0.5 + 0.3 * bool(instance.periods)
+
+
+def _pitch(instance: Instance) -> float:
+    """From one lane to the next."""
+    return 1.1 + BATTERY_ROOM if has_batteries(instance) else 1
 
 
 def draw_timeline(axes: Any, instance: Instance, plan: Plan, objective: Objective) -> None:
@@ -117,29 +126,31 @@ def draw_timeline(axes: Any, instance: Instance, plan: Plan, objective: Objectiv
     times = [time for visits in timed for visit in visits[1:] for time in (visit.departure, visit.finish)]
     axis = time_axis(instance, times + [request.release for request in rejected])
     axes.set_xlim(axis.begin, axis.end)
-    for lane, visits in enumerate(timed):
-        _lane(
-            axes,
-            instance,
-            lane,
-            plan.routes[lane][1:],
-            visits[1:],
-            named=len(plan.served) <= MOST_NAMED_STOPS,
-        )
+    pitch, named = _pitch(instance), len(plan.served) <= MOST_NAMED_STOPS
+    for lane, ((robot_id, route), visits) in enumerate(zip(robots_and_routes(plan), timed, strict=True)):
+        _lane(axes, instance, pitch * lane, route[1:], visits[1:], named)
+        if levels := list(filter(None, shown_levels(instance, route, visits, robot_id))):
+            draw_battery(axes, pitch * lane - 0.06 * named, visits, levels)
     names = [_lane_name(instance, plan, robot) for robot in range(len(timed))]
     if rejected:
-        rows = [len(names) + 0.1 * (index % 5 - 1) for index in range(len(rejected))]
+        rows = [pitch * len(names) + 0.1 * (index % 5 - 1) for index in range(len(rejected))]
         axes.hlines(
             rows, [r.earliest for r in rejected], [r.latest for r in rejected], color=WINDOW, linewidth=3
         )
         axes.plot([request.release for request in rejected], rows, "x", color=RISK_COLOURS[2], markersize=5)
         names.append("Rejected")
     every = 1 + len(names) // MOST_NAMED_LANES
-    axes.set_yticks(range(0, len(names), every), names[::every])
+    axes.set_yticks([pitch * lane for lane in range(0, len(names), every)], names[::every])
     for robot, label in zip(range(0, len(timed), every), axes.get_yticklabels(), strict=False):
         label.set(color=ROBOT_COLOURS[robot % len(ROBOT_COLOURS)], fontweight="bold")
     axes.set_xticks([time for time, _ in axis.ticks], [text for _, text in axis.ticks])
-    axes.set(ylim=(max(len(names), 1) - 0.3, -0.4), axisbelow=True)
+    width = (
+        axes.figure.bbox.width
+        / axes.figure.dpi
+        / (axes.get_gridspec().ncols if axes.get_subplotspec() else 1)
+    )
+    top, band_keys = draw_bands(axes, instance, 0.6 - pitch, width)
+    axes.set(ylim=(pitch * (max(len(names), 1) - 1) + 0.7, top), axisbelow=True)
     axes.grid(axis="x", color="#eceff4")
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
@@ -149,24 +160,21 @@ def draw_timeline(axes: Any, instance: Instance, plan: Plan, objective: Objectiv
     ]
     stops = [stop for route in plan.routes for stop in route]
     in_use = {
+        "slowed travel": any(_is_slowed(visit) for visits in timed for visit in visits),
         "pickup": any(stop.pickup for stop in stops),
         "out of service": any(stop.out_at is not None for stop in stops),
     }
     marks = [
         Line2D([], [], label=text, **style) for text, style in _LEGEND_MARKS.items() if in_use.get(text, True)
     ]
-    width = (
-        axes.figure.bbox.width
-        / axes.figure.dpi
-        / (axes.get_gridspec().ncols if axes.get_subplotspec() else 1)
-    )
+    marks += [*(battery_keys() if has_batteries(instance) else ()), *band_keys]
     layout = {"ncols": max(1, int(width / LEGEND_COLUMN)), "loc": "lower center", "bbox_to_anchor": (0.5, 1)}
     axes.legend(handles=[*keys, *marks], frameon=False, fontsize=9, **layout)
-    draw_key(axes, instance, timed, width)
+    draw_key(axes, instance, timed, width, pitch)
 
 
 def _lane(
-    axes: Any, instance: Instance, lane: int, route: Route, visits: tuple[Visit, ...], named: bool
+    axes: Any, instance: Instance, lane: float, route: Route, visits: tuple[Visit, ...], named: bool
 ) -> None:
     timed = list(zip(route, visits, strict=True))
     stops = [
@@ -180,8 +188,9 @@ def _lane(
             axes.hlines(lane, depot.out_at, until, zorder=3, **_LEGEND_MARKS["out of service"])
     if not stops:
         return
-    departures, arrivals = zip(*((visit.departure, visit.arrival) for visit in visits), strict=True)
-    axes.hlines([lane] * len(visits), departures, arrivals, **_LEGEND_MARKS["travel"])
+    for kind in ("travel", "slowed travel"):
+        if legs := [_drawn_leg(visit) for visit in visits if _is_slowed(visit) == (kind != "travel")]:
+            axes.hlines([lane] * len(legs), *zip(*legs, strict=True), **_LEGEND_MARKS[kind])
     colours = [RISK_COLOURS[risk_level(instance, visit)] for visit, _ in stops]
     least = (axes.get_xlim()[1] - axes.get_xlim()[0]) / 500  # A stop that takes no time is still seen.
     spans = [(visit.arrival, max(stop.service, least)) for visit, stop in stops]
@@ -203,6 +212,16 @@ def _lane(
     for visit, stop in stops if named else ():
         middle = visit.arrival + stop.service / 2
         axes.text(middle, lane - 0.25, _label(stop.request.id, 10), fontsize=7, ha="center", va="bottom")
+
+
+def _is_slowed(visit: Visit) -> bool:
+    return visit.duration > visit.travel and not is_ordinary(visit.duration, visit.travel)
+
+
+def _drawn_leg(visit: Visit) -> tuple[float, float]:
+    if is_ordinary(visit.duration, visit.travel):
+        return visit.departure, visit.arrival
+    return visit.departure, min(visit.arrival, visit.departure + visit.duration)
 
 
 def _drawn_window(stop: Activity, visit: Visit, begin: float, end: float) -> tuple[float, float]:

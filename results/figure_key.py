@@ -19,10 +19,15 @@ def _words(request: Request) -> str:
     return "; ".join(filter(None, [request.category, needs]))
 
 
-def draw_key(axes: Any, instance: Instance, timed: list[tuple[Visit, ...]], width: float) -> None:
-    """A letter goes under each delivery, and the key under the axis, which is `width` inches wide."""
+def draw_key(
+    axes: Any, instance: Instance, timed: list[tuple[Visit, ...]], width: float, pitch: float
+) -> None:
+    """A letter goes under each delivery, and the key under the axis, which is `width` inches wide.
+
+    Lanes are `pitch` apart.
+    """
     deliveries = [
-        (lane, visit, words)
+        (pitch * lane, visit, words)
         for lane, visits in enumerate(timed)
         for visit in visits
         if visit.request and not (visit.pickup or visit.skipped)

@@ -43,7 +43,7 @@ def plot(
     if ax is None:
         from matplotlib import pyplot
 
-        height = figure.timeline_height(plan) + 1 if kind == "timeline" else figure.MAP_HEIGHT
+        height = figure.timeline_height(instance, plan) + 1 if kind == "timeline" else figure.MAP_HEIGHT
         ax = pyplot.figure(figsize=(figure.WIDTH, height), layout="constrained").add_subplot()
     if kind == "timeline":
         figure.draw_timeline(ax, instance, plan, shown_objective(whole))

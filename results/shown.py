@@ -17,7 +17,10 @@ def is_uncertain(instance: Instance) -> bool:
         parameters.service_variance if stop.service_variance is None else stop.service_variance
         for stop in stops
     )
-    return bool(parameters.travel_variance if matrix is None else matrix.any()) or any(services)
+    periods = (each.travel_variances is not None and each.travel_variances.any() for each in instance.periods)
+    return (
+        bool(parameters.travel_variance if matrix is None else matrix.any()) or any(services) or any(periods)
+    )
 
 
 def simulated_total(instance: Instance, result: Result) -> float | None:

@@ -11,16 +11,20 @@ from wardroute.model.categories import categories_of, service_by_category
 from wardroute.model.plans.activity import Activity, activity_at
 from wardroute.model.plans.evaluate import Cost, evaluate, schedule
 from wardroute.model.plans.plan import Plan, robots_and_routes
+from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import Objective, stated
 from wardroute.model.result import Result, service_rates, shown_objective
+from wardroute.results.busy_hours import period_text
 from wardroute.results.captions import certificate, robot_name, skills_text, words_text
+from wardroute.results.charging import percent_text, shown_levels
 from wardroute.results.escaping import printable
 from wardroute.results.shown import difference_note, simulated_total
 from wardroute.results.tables import category_table
 
 # On a narrower terminal, a request's category and needs go under its name and not in columns.
 _WIDE = 120
+_MOST_PERIODS = 8
 
 
 def show_result(instance: Instance, result: Result) -> None:
@@ -67,6 +71,12 @@ def show_setting(console: Console, instance: Instance) -> None:
         name: _time(instance, values[name]).removesuffix(".0") for name in ("start", "end") if name in values
     }
     console.print("Parameters: " + " ".join(f"{name}={value}" for name, value in shown.items()))
+    if instance.periods:
+        console.print("Busy hours and delays:")
+    for period in instance.periods[:_MOST_PERIODS]:
+        console.print(f"  {period_text(instance, period)}", soft_wrap=True)
+    if len(instance.periods) > _MOST_PERIODS:
+        console.print(f"  and {len(instance.periods) - _MOST_PERIODS} more")
 
 
 def show_simulated_cost(console: Console, instance: Instance, plan: Plan, cost: Cost, formula: Cost) -> None:
@@ -135,6 +145,11 @@ def _word_columns(instance: Instance) -> list[str]:
     return [name for name, is_used in in_use.items() if is_used]
 
 
+def _delay(visit: Visit) -> str:
+    """What periods add to the leg."""
+    return f"{added:+.1f}" if (added := round(visit.duration - visit.travel, 1)) else ""
+
+
 def _show_route(console: Console, instance: Instance, plan: Plan, robot: int, objective: Objective) -> None:
     (robot_id, route), name = robots_and_routes(plan)[robot], printable(robot_name(plan, robot))
     kind, has_parcels = instance.robot_type(robot_id), any(stop.pickup for stop in route)
@@ -143,28 +158,43 @@ def _show_route(console: Console, instance: Instance, plan: Plan, robot: int, ob
     skills = skills_text(instance, plan, robot)
     texts = ["request", *word_columns, "location"]
     title = f"{name} (skills: {skills})" if skills else name
-    rows = table(*texts, "window", "arrival", "on time", *loads, title=title, left=len(texts))
+    timed = schedule(instance, route, objective, robot_id)
+    visits, levels = timed[1:], shown_levels(instance, route, timed, robot_id)[1:]
+    is_delayed = any(_delay(visit) for visit in visits)
+    site = ["delay"] * is_delayed + ["battery"] * any(levels)
+    rows = table(*texts, "window", "arrival", "on time", *loads, *site, title=title, left=len(texts))
     depot = [*("" for _ in word_columns), printable(kind.depot)]
     full = f"{kind.capacity:g}"
-    visits = schedule(instance, route, objective, robot_id)[1:]
+
+    def add_row(cells: list[str], delay: str, battery: str, style: str | None) -> None:
+        padding = [""] * (len(rows.columns) - len(site) - len(cells))
+        rows.add_row(*cells, *padding, *[delay] * is_delayed, *[battery] * any(levels), style=style)
+
     if visits:
-        rows.add_row("(leaves)", *depot, "", _time(instance, visits[0].departure), "", full, style="dim")
-    for stop, visit in zip(route[1:], visits, strict=True):
+        leaving = percent_text(levels[0].leaving) if levels[0] else ""
+        add_row(["(leaves)", *depot, "", _time(instance, visits[0].departure), "", full], "", leaving, "dim")
+    for position, (stop, visit, level) in enumerate(zip(route[1:], visits, levels, strict=True), 1):
         arrival, chance = _time(instance, visit.arrival), f"{visit.chance_on_time:.0%}"
         parcels = [f"{round(visit.parcel_load, 9) + 0:g}"] * has_parcels
         at_risk = "yellow" if visit.chance_on_time <= 1 - instance.parameters.epsilon else None
+        battery, style = percent_text(level.level) if level else "", "dim"
         if activity := activity_at(instance, stop):
             where = *_request_cells(instance, activity, word_columns), printable(activity.location)
             window, left = (
                 _window(instance, activity.earliest, activity.latest),
                 kind.capacity - visit.delivered,
             )
-            rows.add_row(*where, window, arrival, chance, f"{left:g}", *parcels, style=at_risk)
+            cells, style = [*where, window, arrival, chance, f"{left:g}", *parcels], at_risk or ""
         elif visit is visits[-1]:
             window = _window(instance, -math.inf, kind.end)
-            rows.add_row("(returns)", *depot, window, arrival, window and chance, style=at_risk or "dim")
+            cells, style = ["(returns)", *depot, window, arrival, window and chance], at_risk or style
+        elif level and level.charging:
+            until = f"until {_time(instance, visits[position].departure)}"
+            cells = ["(charges)", *depot, until, arrival, "", full, *parcels]
+            battery += f" to {percent_text(level.charging.level)}"
         else:
-            rows.add_row("(reloads)", *depot, "", arrival, "", full, *parcels, style="dim")
+            cells = ["(reloads)", *depot, "", arrival, "", full, *parcels]
+        add_row(cells, _delay(visit), battery, "red" if level and level.is_flat else style or None)
     console.print(rows if visits else f"{name} is paid for, but stays at the depot.")
     console.print()
 

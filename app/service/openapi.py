@@ -11,8 +11,10 @@ _EXAMPLES = 3
 
 def describe_site(schema: dict[str, Any], instance: Instance, has_token: bool) -> None:
     models = schema["components"]["schemas"]
+    locations = [location.id for location in instance.locations]
     for name in ("NewRequest", "NewPickup"):
-        models[name]["properties"]["location"]["enum"] = [location.id for location in instance.locations]
+        models[name]["properties"]["location"]["enum"] = locations
+    models["NewDelay"]["properties"]["locations"]["anyOf"][0]["items"]["enum"] = locations
     _describe_words(models["NewRequest"]["properties"], instance)
     robots = {"enum": [robot.id for robot in instance.robots]} if instance.robots else {"pattern": "^[0-9]+$"}
     requests = {"examples": [request.id for request in instance.requests[:_EXAMPLES]]}
@@ -20,7 +22,7 @@ def describe_site(schema: dict[str, Any], instance: Instance, has_token: bool) -
         for parameter in (
             each for operation in operations.values() for each in operation.get("parameters", ())
         ):
-            if parameter["in"] == "path":
+            if parameter["in"] == "path" and not path.startswith("/periods"):
                 parameter["schema"] |= robots if path.startswith("/robots") else requests
     if has_token:
         schema["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}

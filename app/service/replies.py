@@ -19,7 +19,7 @@ from wardroute.runtime.errors import (
     UnknownNameError,
     WardrouteError,
 )
-from wardroute.service.schemas import NewPickup, NewRequest, Refusal, Report
+from wardroute.service.schemas import NewDelay, NewPickup, NewRequest, Refusal, Report
 
 # The first that fits counts.
 _STATUS = {
@@ -37,7 +37,7 @@ _MEANINGS = {
     400: "The body cannot be read",
     401: "The token is missing or wrong",
     403: "It comes from a page of another site",
-    404: "There is no such request or robot",
+    404: "There is no such request, robot or delay",
     409: "It cannot happen in the day as it stands",
     413: "The body is too large",
     415: "The body is not JSON",
@@ -49,7 +49,7 @@ _MEANINGS = {
 REFUSALS: dict[int | str, dict[str, Any]] = {
     status: {"model": Refusal, "description": meaning} for status, meaning in _MEANINGS.items()
 }
-_KEYS = {*NewRequest.model_fields, *NewPickup.model_fields, *Report.model_fields}
+_KEYS = {*NewRequest.model_fields, *NewPickup.model_fields, *NewDelay.model_fields, *Report.model_fields}
 _MOST_FAULTS = 5
 
 
@@ -72,6 +72,8 @@ def _fault_in_words(fault: dict[str, Any]) -> str:
     part, *keys = map(str, fault["loc"])
     if fault["type"] == "json_invalid":
         return f"the body is not valid JSON: {fault['ctx']['error']}"
+    if keys == ["level"] and fault["type"] == "less_than_equal":
+        return "level is a share of full, from 0 to 1; for 40% send 0.4"
     if fault["type"] == "extra_forbidden":
         return f"unknown key {'.'.join(keys)!r}{did_you_mean(keys[-1], _KEYS)}"
     return f"{'.'.join(keys) or f'the {part}'}: {fault['msg']}"

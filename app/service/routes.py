@@ -9,11 +9,11 @@ from fastapi.responses import HTMLResponse, Response
 from wardroute.instances.instance_json import instance_document, request_from
 from wardroute.instances.reading.documents import Document, plain
 from wardroute.model.fields import LARGEST_NUMBER
-from wardroute.model.live.events import RobotName, robot_name
+from wardroute.model.live.events import RobotName, robot_name, route_index
 from wardroute.model.plans.activity import location_of
-from wardroute.model.plans.stop import Stop
+from wardroute.model.problem.instance import battery_of
 from wardroute.planning.live.dispatcher import day_of
-from wardroute.planning.live.live_day import LiveDay
+from wardroute.planning.live.live_day import Delay, LiveDay
 from wardroute.planning.provenance import version
 from wardroute.results.pages.page import board_data, board_text
 from wardroute.results.stored.result_json import result_document
@@ -25,6 +25,8 @@ from wardroute.service.replies import REFUSALS, refuse, refuse_malformed, reply
 from wardroute.service.schemas import (
     EventAnswer,
     Health,
+    Levelled,
+    NewDelay,
     NewRequest,
     Report,
     RequestAnswer,
@@ -79,7 +81,7 @@ def _add_events(app: FastAPI, day: LiveDay) -> None:
     @app.post("/robots/{id:path}/done", response_model=EventAnswer)
     def report_stop(id: str, body: Report) -> Response:
         """The robot has finished the named stop. A repeat changes nothing."""
-        return reply(day.done(_robot(day, id), (body.request, bool(body.pickup)), body.time))
+        return reply(day.done(_robot(day, id), (body.request, bool(body.pickup)), body.time, body.level))
 
     @app.post("/robots/{id:path}/out", response_model=EventAnswer)
     def take_out_of_service(id: str, body: Timed | None = None) -> Response:
@@ -87,9 +89,22 @@ def _add_events(app: FastAPI, day: LiveDay) -> None:
         return reply(day.out_of_service(_robot(day, id), body.time if body else None))
 
     @app.post("/robots/{id:path}/back", response_model=EventAnswer)
-    def put_back_in_service(id: str, body: Timed | None = None) -> Response:
+    def put_back_in_service(id: str, body: Levelled | None = None) -> Response:
         """The robot stands at its depot, with no parcel."""
-        return reply(day.back_in_service(_robot(day, id), body.time if body else None))
+        time, level = (body.time, body.level) if body else (None, None)
+        return reply(day.back_in_service(_robot(day, id), time, level))
+
+    @app.post("/periods", response_model=EventAnswer)
+    def add_delay(body: NewDelay) -> Response:
+        """Robots under way are slowed too, and the day is planned again. A repeat changes nothing."""
+        return reply(
+            day.add_delay(Delay(body.id, body.delay, body.locations, body.start, body.end), body.time)
+        )
+
+    @app.delete("/periods/{id:path}", response_model=EventAnswer)
+    def withdraw_delay(id: str, time: Time = None) -> Response:
+        """End a delay now, or remove one that has not begun."""
+        return reply(day.withdraw_delay(id, time))
 
 
 def _add_views(app: FastAPI, day: LiveDay) -> None:
@@ -100,7 +115,7 @@ def _add_views(app: FastAPI, day: LiveDay) -> None:
 
     @app.get("/instance", response_model=dict[str, Any])
     def instance() -> Response:
-        """The site with every request so far, in the instance format."""
+        """The site with every request and delay so far, in the instance format."""
         return reply(instance_document(day.dispatcher.instance))
 
     @app.get("/result", response_model=dict[str, Any])
@@ -130,12 +145,15 @@ def _add_views(app: FastAPI, day: LiveDay) -> None:
 def _stops_ahead(day: LiveDay, robot: RobotName, time: float) -> Document:
     dispatcher, robot_id = day.dispatcher, robot if isinstance(robot, str) else None
     instance, stops = dispatcher.instance, []
-    for visit in dispatcher.remaining_stops(robot, time):
-        stop = Stop(visit.request, pickup=visit.pickup, stranded_at=visit.stranded_at)
+    visits, battery = dispatcher.remaining_stops(robot, time), battery_of(instance, robot_id)
+    index = route_index(day_of(dispatcher), robot)
+    route = () if index is None else dispatcher.plan.routes[index]
+    for stop, visit in zip(route[len(route) - len(visits) :], visits, strict=True):
         names = ("request", "pickup", "skipped", "departure", "arrival", "finish", "chance_on_time")
         stops.append(
             {"location": location_of(instance, stop, robot_id)}
             | {name: getattr(visit, name) for name in names}
+            | ({"charge": stop.charge, "level": (visit.level or 0.0) / battery.full} if battery else {})
         )
     return {
         "robot": robot,

@@ -1,6 +1,6 @@
 """The bodies of requests and answers, which also make the OpenAPI schema."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -12,6 +12,7 @@ LONGEST_ID, MOST_NEEDS = 200, 50
 
 Number = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER, allow_inf_nan=False)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER, allow_inf_nan=False)]
+Share = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False)]
 Name = Annotated[str, Field(min_length=1), BeforeValidator(as_id)]
 # It has to stand in a path, to be cancelled.
 NewId = Annotated[
@@ -64,7 +65,24 @@ class NewRequest(Timed):
     category: Word | None = Field(None, description="It changes no plan. Service is reported by it.")
 
 
-class Report(Timed):
+class NewDelay(Timed):
+    """Some legs take longer, as when a lift is out of order."""
+
+    id: NewId
+    delay: Amount = Field(description="What it adds to a leg.")
+    locations: Annotated[list[Name], Field(min_length=1)] | None = Field(
+        None, description="It delays each leg that enters or leaves this set. By default, every leg."
+    )
+    start: Number | None = Field(None, description="By default, and at the earliest, `time`.")
+    end: Number | None = Field(None, description="By default 1,440 after its start.")
+    daily: Literal[False] | None = Field(None, description="A daily period belongs in the instance.")
+
+
+class Levelled(Timed):
+    level: Share | None = Field(None, description="The battery's real level, as a share of full.")
+
+
+class Report(Levelled):
     request: Name | None = Field(description="That of the finished stop, or null for the depot.")
     pickup: bool | None = None
 
@@ -74,6 +92,7 @@ class _Change(BaseModel):
     changed: list[int | str] = Field(description="The robots whose routes changed.")
     moved: list[str] = Field(description="The requests that went to another robot.")
     waiting: list[str] = Field(description="The accepted requests that no robot in service can take.")
+    warnings: list[str] = Field([], description="Such as that a robot will run flat. Only if there are any.")
 
 
 class RequestAnswer(_Change):
@@ -87,11 +106,15 @@ class RequestAnswer(_Change):
 
 
 class EventAnswer(_Change):
-    kind: Literal["cancel", "done", "out_of_service", "back_in_service"]
+    kind: Literal["cancel", "done", "out_of_service", "back_in_service", "add_delay", "withdraw_delay"]
     robot: int | str | None
     request: str | None
     pickup: bool
     stranded: dict[str, str] = Field(description="Where each parcel of a broken robot was left.")
+    level: float | None = Field(None, description="Only if the robot reported one.")
+    period: dict[str, Any] | None = Field(
+        None, description="The delay as added, or as it was until withdrawn."
+    )
 
 
 class StopAhead(BaseModel):
@@ -103,6 +126,12 @@ class StopAhead(BaseModel):
     arrival: float
     finish: float
     chance_on_time: float
+    charge: float | None = Field(
+        None, description="With a battery: how long it stays at this depot to charge."
+    )
+    level: float | None = Field(
+        None, description="With a battery: its share of full when the stop is done, or a depot is reached."
+    )
 
 
 class RobotStops(BaseModel):

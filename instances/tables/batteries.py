@@ -15,7 +15,7 @@ BATTERY_TITLES = {
         f"battery(life|runtime|time|duration|autonomy|capacity|size|range)?(in)?({_OTHER_UNITS})?"
         "|runtime|runningtime|autonomy|endurance"
     ),
-    "charging_time": "(full)?(re)?charg(e|ing)(time|duration)|(re)?charging|(re|full|timeto|timetofull)charge",
+    "charging_time": "(full)?(re)?charg(e|ing)(time|duration)|(re)?charging|(re|full|timeto(full)?)charge",
     "idle_drain": "(idle|standby|waiting)(drain|consumption|use|usage|power|discharge)(share|percent|pct)?",
 }
 _NO_TIME = re.compile(rf"(?i)%|(?<![a-z])(?:{_OTHER_UNITS})(?![a-z])")

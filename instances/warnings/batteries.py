@@ -28,7 +28,8 @@ def battery_warning(day: ReadDay) -> str | None:
                 f"robot {quoted(robot.id)} has a charging_time but no battery, so it is planned never to run "
                 "flat; give it a battery, or take its charging_time away to confirm it"
             )
-    for name in [robot.id for robot in instance.robots] or [None]:
+    names: list[str | None] = [robot.id for robot in instance.robots]
+    for name in names or [None]:
         if not instance.clock_times or (battery := battery_of(instance, name)) is None:
             continue
         owner = "the robots" if name is None else f"robot {quoted(name)}"

@@ -4,11 +4,14 @@ import threading
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, NamedTuple
 
+from wardroute.instances.instance_json import period_document
 from wardroute.instances.reading.documents import Document
+from wardroute.instances.reading.errors import gathering_warnings
 from wardroute.instances.reading.limits import MAX_EVENTS, MAX_REQUESTS
 from wardroute.model.live.events import RobotName, StopName
+from wardroute.model.problem.period import DAY, Period
 from wardroute.model.problem.request import Request
 from wardroute.model.result import Decision, Event
 from wardroute.planning.live.dispatcher import Dispatcher, last_decision, recover
@@ -18,6 +21,22 @@ from wardroute.runtime.errors import ConflictError, DayFullError
 
 # A request at the very start would be a static one.
 JUST_AFTER = 1e-3
+
+
+class Delay(NamedTuple):
+    """As a client asks for it. Nobody knows when a lift will be mended, so the times may be left open."""
+
+    id: str
+    delay: float
+    locations: Sequence[str] | None
+    start: float | None
+    end: float | None
+
+    def added_at(self, time: float) -> Period:
+        start = time if self.start is None else self.start
+        end = max(start, time) + DAY if self.end is None else self.end
+        start = max(start, time) if time < end else start  # Else it is refused as it was asked for.
+        return Period(start, end, delay=self.delay, locations=self.locations, id=self.id)
 
 
 class LiveDay:
@@ -32,6 +51,7 @@ class LiveDay:
         self._answered: dict[str, Entry] = {}
         self._cancelled: dict[str | None, Document] = {}
         self._of_robot: dict[RobotName, list[tuple[Event, Document]]] = {}
+        self._of_delay: dict[str | None, list[tuple[Event, Document]]] = {}
         for entry in entries:
             self._note(entry)
 
@@ -53,9 +73,10 @@ class LiveDay:
             elif time is None:
                 time = max(self.time, instance.parameters.start + JUST_AFTER)
             trial, request = copy(self.dispatcher), replace(request, release=time)
-            answer = {"request": request.id, **asdict(trial.submit(request))}
+            with gathering_warnings(strict=False) as warnings:
+                answer = {"request": request.id, **asdict(trial.submit(request))}
             answer["robot"] = answer.pop("robot_id") or answer["robot"]
-            return self._keep(trial, last_decision(trial), request, answer)
+            return self._keep(trial, last_decision(trial), request, answer, warnings)
 
     def _answer_to_a_repeat(self, request: Request) -> Document | None:
         """Once a request is cancelled, its answer would confirm what no robot will bring."""
@@ -73,7 +94,9 @@ class LiveDay:
         with self._lock:
             return self._cancelled.get(request) or self._event(Dispatcher.cancel, request, time)
 
-    def done(self, robot: RobotName, stop: StopName, time: float | None) -> Document:
+    def done(
+        self, robot: RobotName, stop: StopName, time: float | None, level: float | None = None
+    ) -> Document:
         with self._lock:
             history = self._of_robot.get(robot, [])
             same = [
@@ -84,7 +107,7 @@ class LiveDay:
             if (answer := self._at_the_same_time(same, time)) is not None:
                 return answer
             try:
-                return self._event(Dispatcher.done, robot, time, request=stop[0], pickup=stop[1])
+                return self._event(Dispatcher.done, robot, time, request=stop[0], pickup=stop[1], level=level)
             except ConflictError:
                 # A robot comes to its depot many times, so there only its last report can be repeated.
                 if same and stop[0] is None and same[-1] is history[-1]:
@@ -100,16 +123,41 @@ class LiveDay:
     def out_of_service(self, robot: RobotName, time: float | None) -> Document:
         return self._change_service(Dispatcher.out_of_service, robot, time)
 
-    def back_in_service(self, robot: RobotName, time: float | None) -> Document:
-        return self._change_service(Dispatcher.back_in_service, robot, time)
+    def back_in_service(self, robot: RobotName, time: float | None, level: float | None = None) -> Document:
+        return self._change_service(Dispatcher.back_in_service, robot, time, level=level)
 
-    def _change_service(self, change: Callable[..., Event], robot: RobotName, time: float | None) -> Document:
+    def _change_service(
+        self, change: Callable[..., Event], robot: RobotName, time: float | None, **more: Any
+    ) -> Document:
         with self._lock:
             history = [each for each in self._of_robot.get(robot, []) if each[0].kind != "done"]
             same = [each for each in history if each[0].kind == change.__name__]
             if same and same[-1] is history[-1]:
                 return self._at_the_same_time(same, time) or same[-1][1]
-            return self._at_the_same_time(same, time) or self._event(change, robot, time)
+            return self._at_the_same_time(same, time) or self._event(change, robot, time, **more)
+
+    def add_delay(self, delay: Delay, time: float | None) -> Document:
+        """Once it is withdrawn, the same delay is a new one: a lift may fail twice."""
+        with self._lock:
+            history = self._of_delay.get(delay.id, [])
+            added = [each for each in history if each[0].kind == "add_delay"]
+            same = [each for each in added if each[0].period == delay.added_at(each[0].time)]
+            if (answer := self._at_the_same_time(same, time)) is not None:
+                return answer
+            time = self.time if time is None else time
+            if same and same[-1] is history[-1]:
+                event, answer = same[-1]
+                if delay.end is not None or time < delay.added_at(event.time).end:
+                    return answer
+            return self._event(Dispatcher.add_delay, delay.added_at(time), time)
+
+    def withdraw_delay(self, name: str, time: float | None) -> Document:
+        with self._lock:
+            history = self._of_delay.get(name, [])
+            same = [each for each in history if each[0].kind == "withdraw_delay"]
+            if same and same[-1] is history[-1]:
+                return self._at_the_same_time(same, time) or same[-1][1]
+            return self._at_the_same_time(same, time) or self._event(Dispatcher.withdraw_delay, name, time)
 
     def _at_the_same_time(self, same: list[tuple[Event, Document]], time: float | None) -> Document | None:
         """The answer to a like event at a time that the day has left behind, which this one must repeat."""
@@ -122,18 +170,27 @@ class LiveDay:
         if self.steps - len(self._answered) >= MAX_EVENTS:
             raise DayFullError(f"the day has {MAX_EVENTS:,} events, which is the limit")
         trial = copy(self.dispatcher)
-        event = step(trial, subject, self.time if time is None else time, **more)
+        with gathering_warnings(strict=False) as warnings:
+            event = step(trial, subject, self.time if time is None else time, **more)
         told = {
             name: getattr(event, name) for name in ("kind", "robot", "request", "pickup", "moved", "stranded")
         }
-        return self._keep(trial, event, None, told)
+        told |= {} if event.level is None else {"level": event.level}
+        told |= {} if event.period is None else {"period": period_document(event.period)}
+        return self._keep(trial, event, None, told, warnings)
 
     def _keep(
-        self, trial: Dispatcher, step: Decision | Event, request: Request | None, told: Document
+        self,
+        trial: Dispatcher,
+        step: Decision | Event,
+        request: Request | None,
+        told: Document,
+        warnings: list[str],
     ) -> Document:
         robot_ids = tuple(trial.plan.robot_ids or ())
         changed = [robot_ids[robot] if robot_ids else robot for robot in step.changed]
         answer = told | {"time": step.time, "changed": changed, "waiting": trial.waiting}
+        answer |= {"warnings": warnings} if warnings else {}
         entry = Entry(step, request, answer, robot_ids, trial.waiting)
         self._journal.write(self.steps + 1, entry_document(entry))
         self.dispatcher = trial
@@ -146,5 +203,7 @@ class LiveDay:
             self._answered[entry.step.request] = entry
         elif entry.step.kind == "cancel":
             self._cancelled[entry.step.request] = entry.answer
+        elif entry.step.period is not None:
+            self._of_delay.setdefault(entry.step.period.id, []).append((entry.step, entry.answer))
         elif entry.step.robot is not None:
             self._of_robot.setdefault(entry.step.robot, []).append((entry.step, entry.answer))

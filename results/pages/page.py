@@ -1,6 +1,7 @@
 """A plan as one HTML page. Its script only draws: every time and cost is computed here, by the evaluator."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -8,15 +9,19 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader
 
 from wardroute.model.categories import categories_of, service_by_category
+from wardroute.model.live.delays import periods_at_start
 from wardroute.model.plans.evaluate import evaluate
 from wardroute.model.plans.plan import Plan
-from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.instance import Instance, has_batteries
 from wardroute.model.problem.parameters import stated
+from wardroute.model.problem.period import Period
 from wardroute.model.problem.request import Request
 from wardroute.model.result import Result, has_events, shown_objective, steps_of
+from wardroute.results.busy_hours import bands, effect_text, period_name, when_text
 from wardroute.results.captions import (
     RISK_COLOURS,
     ROBOT_COLOURS,
+    Axis,
     depots_of,
     has_map,
     origin,
@@ -56,6 +61,7 @@ def _request(instance: Instance, request: Request) -> dict[str, Any]:
 def page_text(instance: Instance, result: Result) -> str:
     steps = PageSteps(instance, result.plan.robot_ids, shown_objective(result))
     if result.prior is not None and (result.decisions or result.events):
+        steps.set_periods(periods_at_start(instance.periods, result.events))
         steps.add_plan(result.prior, "The static plan, before any request has come in")
         for step in steps_of(result):
             steps.add_step(step)
@@ -94,19 +100,31 @@ def board_text(instance: Instance, result: Result, time: float) -> str:
 
 
 def _data(instance: Instance, result: Result, steps: PageSteps) -> dict[str, Any]:
-    service = service_by_category(instance, result)
+    service, axis = service_by_category(instance, result), time_axis(instance, steps.times)
     return {
         "clock": instance.clock_times,
-        "axis": time_axis(instance, steps.times)._asdict(),
+        "axis": axis._asdict(),
         "depots": sorted(map(instance.place, depots_of(instance))),
         "robots": [_robot(instance, result.plan, robot) for robot in range(len(steps.routes))],
         "locations": [vars(location) | {"id": printable(location.id)} for location in instance.locations],
         "requests": [_request(instance, request) for request in instance.requests],
-        "steps": steps.steps,
+        "steps": [
+            step | {"periods": _periods(instance, step["periods"], axis)} if "periods" in step else step
+            for step in steps.steps
+        ],
         "robotColours": ROBOT_COLOURS,
         **({"service": category_texts(service)} if service else {}),
         "objective": steps.objective,
         "beside": _cost_beside(instance, result, sum(steps.steps[-1]["cost"])),
+    }
+
+
+def _periods(instance: Instance, periods: Sequence[Period], axis: Axis) -> dict[str, Any]:
+    return {
+        "bands": [band._asdict() for band in bands(instance, periods, axis.begin, axis.end)],
+        "rows": [
+            [period_name(each), when_text(instance, each), effect_text(instance, each)] for each in periods
+        ],
     }
 
 
@@ -141,6 +159,7 @@ def _rendered(instance: Instance, result: Result, data: dict[str, Any], **more: 
         },
         has_parcels=any(request.pickup for request in instance.requests),
         distribution=instance.parameters.distribution,
+        has_batteries=has_batteries(instance),
         has_events=has_events(result),
         data=data,
         **more,

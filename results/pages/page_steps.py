@@ -5,14 +5,18 @@ from dataclasses import astuple
 from typing import Any
 
 from wardroute.model.live.day import changed_routes
+from wardroute.model.live.delays import periods_after
 from wardroute.model.plans.evaluate import cost_of, evaluate, schedule
+from wardroute.model.plans.legs import is_ordinary
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.stop import Route, Stop, facts_of
 from wardroute.model.plans.visit import Visit
-from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.instance import Instance, with_periods
 from wardroute.model.problem.parameters import Objective
+from wardroute.model.problem.period import Period
 from wardroute.model.result import Decision, Event, Result, robots_out_of_service
 from wardroute.results.captions import event_caption, risk_level, robot_caption
+from wardroute.results.charging import ShownLevel, shown_levels
 
 
 class PageSteps:
@@ -26,6 +30,7 @@ class PageSteps:
         self._costs: dict[int, tuple[float, ...]] = {}
         self._rejected: list[str] = []
         self._events: list[Event] = []
+        self._shown_periods: Sequence[Period] = ()
         self._due = {request.id for request in instance.static_requests}
 
     @property
@@ -35,6 +40,11 @@ class PageSteps:
 
     def _ids_of(self, robots: list[int]) -> list[str] | None:
         return [self.robot_ids[robot] for robot in robots] if self.robot_ids else None
+
+    def set_periods(self, periods: Sequence[Period]) -> None:
+        """From the next step on."""
+        if periods != self.instance.periods:
+            self.instance = with_periods(self.instance, periods)
 
     def add_plan(self, plan: Plan, title: str) -> None:
         changed = changed_routes(self.plan.routes, plan.routes)
@@ -56,15 +66,20 @@ class PageSteps:
         cancelled = [str(step.request)] if step.kind == "cancel" else []
         self._events.append(step)
         self._due -= set(cancelled)
-        title = event_caption(self.instance, step)
-        self._add(
-            step.changed, (), title=title, time=step.time, cancelled=[self.index[name] for name in cancelled]
-        )
+        title, routes = event_caption(self.instance, step), step.changed
+        if step.period is not None:  # A route that stays as it is may get other times too.
+            self.set_periods(periods_after(self.instance.periods, step))
+            routes = self.routes | dict(routes)
+        self._add(routes, (), title=title, time=step.time, cancelled=[self.index[name] for name in cancelled])
 
     def _add(self, routes: Mapping[int, Route], rejected: Sequence[str], **step: Any) -> None:
         step["changed"] = [self._change(robot, route) for robot, route in routes.items()]
         step["rejected"] = [self.index[name] for name in rejected if name not in self._rejected]
         self._rejected += [name for name in rejected if name not in self._rejected]
+        if self.instance.periods is not self._shown_periods and (
+            self.instance.periods or self._shown_periods
+        ):
+            step["periods"] = self._shown_periods = self.instance.periods
         if out := robots_out_of_service(self._events):
             step["out"] = sorted(map(robot_caption, out))
             step["waiting"] = sorted(self.index[name] for name in self._due.difference(self.plan.served))
@@ -76,7 +91,8 @@ class PageSteps:
         ids = self._ids_of([robot] if route else [])
         robot_id = ids[0] if ids else None
         timed = schedule(self.instance, route, self.objective, robot_id)
-        visits = [self._row(stop, visit, robot_id) for stop, visit in zip(route[1:], timed[1:], strict=True)]
+        levels = shown_levels(self.instance, route, timed, robot_id)
+        visits = [self._row(*each, robot_id) for each in zip(route[1:], timed[1:], levels[1:], strict=True)]
         before, kept = self._visits.get(robot, []), 0
         while kept < min(len(before), len(visits)) and before[kept] == visits[kept]:
             kept += 1
@@ -85,10 +101,17 @@ class PageSteps:
         self.times += [visits[0][1], visits[-1][3]] if visits else []
         return [robot, kept, visits[kept:]]
 
-    def _row(self, stop: Stop, visit: Visit, robot_id: str | None) -> list[Any]:
-        facts = facts_of(stop) | (
+    def _row(self, stop: Stop, visit: Visit, level: ShownLevel | None, robot_id: str | None) -> list[Any]:
+        facts: dict[str, Any] = facts_of(stop) | (
             {"stranded_at": self.instance.place(stop.stranded_at)} if stop.stranded_at else {}
         )
+        if not is_ordinary(visit.duration, visit.travel):
+            facts |= {"duration": round(visit.duration, 2), "travel": round(visit.travel, 2)}
+        if level is not None:
+            shares = {"leaving": round(level.leaving, 3), "level": round(level.level, 3)}
+            facts["battery"] = shares | ({"flat": True} if level.is_flat else {})
+            if level.charging:
+                facts["charging"] = {key: round(value, 3) for key, value in level.charging._asdict().items()}
         rare = [visit.pickup, round(visit.parcel_load, 4), facts]
         return [
             None if visit.request is None else self.index[visit.request],

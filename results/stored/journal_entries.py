@@ -9,7 +9,9 @@ from wardroute.instances.reading.documents import Document, as_object, known_fie
 from wardroute.instances.reading.errors import located
 from wardroute.instances.reading.files import PathLike
 from wardroute.model.fields import identifier, number
+from wardroute.model.live.delays import periods_after
 from wardroute.model.plans.plan import Plan
+from wardroute.model.problem.instance import with_periods
 from wardroute.model.problem.request import Request
 from wardroute.model.result import Decision, Event
 from wardroute.results.stored.dispatcher_json import (
@@ -79,7 +81,7 @@ def day_after(saved: SavedDay, entries: Iterable[Entry]) -> SavedDay:
     """The steps are put together as they were decided. No policy runs again."""
     result, requests = saved.result, list(saved.instance.requests)
     routes, robot_ids, waiting = dict(enumerate(result.plan.routes)), result.plan.robot_ids, result.waiting
-    decisions, events = [], []
+    decisions, events, periods = [], [], saved.instance.periods
     for entry in entries:
         routes |= entry.step.changed
         robot_ids, waiting = entry.robot_ids or None, entry.waiting
@@ -88,8 +90,9 @@ def day_after(saved: SavedDay, entries: Iterable[Entry]) -> SavedDay:
             decisions.append(entry.step)
         else:
             events.append(entry.step)
+            periods = periods_after(periods, entry.step)
     rejected = [decision.request for decision in decisions if not decision.accepted]
     plan = Plan([routes[robot] for robot in sorted(routes)], rejected, robot_ids)
     result = replace(result, cost=None, stated_total=None, objective=None)
     result = replace(result, plan=plan, decisions=tuple(decisions), events=tuple(events), waiting=waiting)
-    return SavedDay(saved.instance.with_requests(requests), result, saved.outlook)
+    return SavedDay(with_periods(saved.instance.with_requests(requests), periods), result, saved.outlook)

@@ -58,7 +58,7 @@ def period_records(instance: Instance, reference: Callable[[str], str]) -> list[
             "locations": period.locations and words_cell(period.locations),
         }
         for field in MATRICES:
-            if record[field] is not None:
-                record[field] = reference(str(_sheet_of(record[field], sheets)))
+            if (matrix := getattr(period, field)) is not None:
+                record[field] = reference(str(_sheet_of(matrix, sheets)))
         records.append(record)
     return records

@@ -9,11 +9,15 @@ from wardroute.model.categories import categories_of
 from wardroute.model.plans.activity import Activity, activity_at, activity_of
 from wardroute.model.plans.evaluate import evaluate, schedule
 from wardroute.model.plans.plan import robots_and_routes
+from wardroute.model.plans.stop import Stop
+from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.features import features_of
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import stated
 from wardroute.model.result import Result, shown_objective
+from wardroute.results.busy_hours import period_text
 from wardroute.results.captions import certificate, origin, unserved
+from wardroute.results.charging import ShownLevel, shown_levels
 from wardroute.results.tables.spreadsheets import Rows, time_cell
 
 COLUMNS = (
@@ -34,12 +38,14 @@ def schedule_rows(instance: Instance, result: Result) -> Rows:
             schedule(instance, route, shown_objective(result), robot_id),
             instance.robot_type(robot_id),
         )
+        levels = shown_levels(instance, route, visits, robot_id)
         for position, (stop, visit) in enumerate(zip(route[1:], visits[1:], strict=True), 1):
             record: dict[str, Any] = {"robot": robot, "robot_id": robot_id, "stop": position}
             record["robot_skills"] = skills.get(robot_id)
             for name in ("departure", "arrival", "finish"):
                 record[name] = time_cell(instance, round(getattr(visit, name), _DECIMALS))
             record["parcels_on_board"] = round(visit.parcel_load, _DECIMALS) + 0.0
+            record |= _site_cells(stop, visit, levels[position])
             risk = {"chance_on_time": visit.chance_on_time, "expected_lateness": visit.lateness}
             if activity := activity_at(instance, stop):
                 record |= _request_cells(instance, activity) | {
@@ -67,9 +73,22 @@ def schedule_rows(instance: Instance, result: Result) -> Rows:
         "category": bool(categories_of(instance)),
         "needs": "skills" in features,
         "robot_skills": bool(skills),
+        **dict.fromkeys(("travel_time", "delay"), "periods" in features),
+        **dict.fromkeys(
+            ("battery_on_leaving", "battery_left", "charge", "charged_to"), "batteries" in features
+        ),
     }
     columns = [*COLUMNS, *(column for column, is_used in in_use.items() if is_used)]
     return [columns, *([record.get(name) for name in columns] for record in records)]
+
+
+def _site_cells(stop: Stop, visit: Visit, level: ShownLevel | None) -> dict[str, float]:
+    cells = {"travel_time": visit.duration, "delay": visit.duration - visit.travel}
+    if level is not None:
+        cells |= {"battery_on_leaving": level.leaving, "battery_left": level.level}
+        cells |= {"charge": stop.charge} if stop.kind == "depot" else {}
+        cells |= {"charged_to": level.charging.level} if level.charging else {}
+    return {name: round(value, _DECIMALS) + 0.0 for name, value in cells.items()}
 
 
 def _limit(instance: Instance, time: float) -> Any:
@@ -112,5 +131,6 @@ def summary_rows(instance: Instance, result: Result) -> Rows:
         *((fate, len(names)) for fate, names in unserved(result).items() if names or fate == "rejected"),
         ("capacity", instance.capacity),
         *stated(instance.parameters).items(),
+        *(("period", period_text(instance, period)) for period in instance.periods),
         *(("warning", warning) for warning in result.warnings),
     ]

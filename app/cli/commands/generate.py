@@ -71,9 +71,10 @@ def command(
         drawing = {name: given.pop(name) for name in own if name in given}
         instance = load(generate(kind, seed=seed, **shape, **drawing), seed=seed, **given)
     elif shape:
+        flag = next(iter(shape)).replace("_", "-")
         raise InputError(
-            f"--{next(iter(shape)).replace('_', '-')} goes with the kinds hospital, C1, C2, R1, R2, RC1 and RC2, "
-            f"and {kind} is none of them; --first N keeps a part of an instance"
+            f"--{flag} goes with the kinds hospital, C1, C2, R1, R2, RC1 and RC2, and {kind} is "
+            "none of them; --first N keeps a part of an instance"
         )
     else:
         instance = options.load(kind, seed)

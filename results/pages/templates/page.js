@@ -6,11 +6,13 @@ const total = (step) => step.cost.reduce((sum, part) => sum + part);
 // Each step lists only the visits that differ from the step before.
 function stateAt(index) {
   const routes = [], rejected = [], cancelled = [];
+  let periods = { bands: [], rows: [] };
   const requests = (numbers = []) => numbers.map((request) => data.requests[request]);
   for (const step of data.steps.slice(0, index + 1)) {
     for (const [robot, kept, visits] of step.changed) routes[robot] = (routes[robot] ?? []).slice(0, kept).concat(visits);
     rejected.push(...requests(step.rejected));
     cancelled.push(...requests(step.cancelled));
+    periods = step.periods ?? periods;
   }
   const named = ([number, departure, arrival, finish, lateness, chance, risk, load, pickup = false, parcels = 0, facts = {}]) => {
     const request = data.requests[number];
@@ -20,7 +22,7 @@ function stateAt(index) {
   };
   const step = data.steps[index];
   return {
-    out: [], ...step, routes: routes.map((visits) => visits.map(named)),
+    out: [], ...step, periods, routes: routes.map((visits) => visits.map(named)),
     rejected, cancelled, waiting: requests(step.waiting), decided: data.requests[step.request],
   };
 }
@@ -31,6 +33,7 @@ function drawFigures(state) {
   const accepted = taken.filter((request) => request.dynamic).length;
   const answered = accepted + state.rejected.length;
   const beside = shown === lastStep && data.beside;
+  const lowest = stops.reduce((least, { battery }) => Math.min(least, battery?.level ?? least), Infinity);
   const figures = {
     [data.objective === "simulated" ? "Simulated cost" : "Total cost"]: money(total(state)),
     ...(beside && { [beside.title]: money(beside.total) }),
@@ -39,6 +42,7 @@ function drawFigures(state) {
     [byId("order") ? "Requests planned" : "Requests served"]:
       `${number(served.length)} of ${number(served.length + state.rejected.length + state.waiting.length)}`,
     "At risk or late": number(new Set(stops.filter((visit) => visit.request && visit.risk > 0).map((visit) => visit.request)).size),
+    "Lowest battery": lowest < Infinity && wholePercent(lowest),
     "New requests accepted": data.requests.some((request) => request.dynamic) && `${number(accepted)} of ${number(answered)}`,
   };
   byId("figures").replaceChildren(...Object.entries(figures).filter(([, value]) => value)
@@ -62,6 +66,12 @@ function drawService() {
   const [header, ...rows] = data.service, capitalised = (title) => title[0].toUpperCase() + title.slice(1);
   byId("service").querySelector("table")
     .replaceChildren(tableRow("th", header.map(capitalised)), ...rows.map((cells) => tableRow("td", cells)));
+}
+
+function drawPeriods({ periods: { rows } }) {
+  byId("periods").hidden = byId("slowed").hidden = !rows.length;
+  byId("periods").querySelector("table")
+    .replaceChildren(tableRow("th", ["Period", "When", "Effect"]), ...rows.map((cells) => tableRow("td", cells)));
 }
 
 function drawRejected(state) {
@@ -104,6 +114,7 @@ function show(index = shown) {
   drawCost(state);
   drawService();
   drawRejected(state);
+  drawPeriods(state);
   if (byId("map")) drawMap(state, unfolded);
   if (lastStep) drawDecision(state, shown);
   byId("unfold").textContent = unfolded.size ? "Fold all" : "Show every stop";

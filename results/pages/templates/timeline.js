@@ -1,4 +1,5 @@
-const TOP = 40, ROW = 20, WINDOW_ROWS = 8, RIGHT = 104, WORDS = 210;
+const TOP = 40, ROW = 20, WINDOW_ROWS = 8, RIGHT = 104, WORDS = 210, LEVELS = 56;
+const hasBattery = (visits) => visits.length > 0 && "battery" in visits[0];
 
 function loadText({ request, pickup, load, parcels }) {
   if (!request.pickup) return `Delivers ${number(request.demand)}, with ${number(load)} left`;
@@ -15,13 +16,15 @@ function visitTip(visit, robot) {
     `On time ${percent(visit.chance)}; expected lateness ${number(visit.lateness)}`,
     visit.skipped ? "Nothing is done: it was cancelled, or the robot broke down" : loadText(visit),
     ...("done_at" in visit ? [`Reported done at ${time(visit.done_at)}`] : "overdue_at" in visit ? ["Its report is overdue"] : []),
+    ...siteLines(visit),
     request.dynamic ? `Came at ${time(request.release)}, ${request.priority} priority` : "Known at the start",
   ].filter(Boolean);
 }
 
 function drawTimeline(state, unfolded, toggle) {
   const width = Math.max(byId("timeline").clientWidth, 720);
-  const left = unfolded.size ? 190 + (data.requests.some(wordsOf) ? WORDS : 0) : 96, right = width - (unfolded.size ? RIGHT : 8);
+  const left = unfolded.size ? 190 + (data.requests.some(wordsOf) ? WORDS : 0) : 96, hasLevels = state.routes.some(hasBattery);
+  const right = width - (unfolded.size ? RIGHT + (hasLevels ? LEVELS : 0) : 8);
   const { begin, end, ticks } = data.axis;
   const x = (at) => left + ((right - left) * (Math.min(Math.max(at, begin), end) - begin)) / (end - begin);
   const bar = (kind, from, to, middle, height, least = 0) =>
@@ -32,7 +35,8 @@ function drawTimeline(state, unfolded, toggle) {
 
   function drawVisit(visit, robot, middle, windowMiddle, windowHeight, isLast) {
     const { request, departure, arrival, finish } = visit;
-    const leg = bar("leg", departure, arrival, middle, 3);
+    const reached = "duration" in visit ? Math.min(arrival, departure + visit.duration) : arrival;
+    const leg = bar(isSlowed(visit) ? "leg slowed" : "leg", departure, reached, middle, 3);
     if ("out_at" in visit) {
       const isBack = "done_at" in visit;
       return withTip(bar("out", departure, isBack ? arrival : end, middle, 8, 2), () =>
@@ -42,8 +46,10 @@ function drawTimeline(state, unfolded, toggle) {
       const mark = !isLast && svg("path", { d: `M${x(arrival)} ${middle - 5}l5 5l-5 5l-5-5z` });
       const { end } = data.robots[robot], isDue = isLast && end !== null;
       const due = isDue && end <= data.axis.end && svg("g", { class: "due" }, bar(`risk${visit.risk}`, end, end, middle, 12, 2));
-      return withTip(svg("g", {}, leg, mark, due), () => [
+      const charging = !isLast && visit.charging && bar("charging", visit.charging.start, visit.charging.end, middle, 8, 1);
+      return withTip(svg("g", {}, leg, charging, mark, due), () => [
         `${isLast ? "Back" : "Reloads"} at ${time(arrival)}`,
+        ...siteLines(visit),
         ...(isDue ? [`Due back by ${time(end)}; on time ${percent(visit.chance)}`] : []),
       ]);
     }
@@ -61,11 +67,12 @@ function drawTimeline(state, unfolded, toggle) {
   }
 
   const lanes = [];
-  let y = TOP;
+  const { bands } = state.periods, bandRows = Math.max(0, ...bands.map(({ row }) => row + 1));
+  let y = TOP + (bandRows && 4 + BAND_ROW * bandRows);
   const newLane = (...children) => lanes.push(svg("g", {}, svg("line", { class: "rule", x1: 0, x2: width, y1: y, y2: y }), ...children));
   const pitch = state.routes.length > 15 ? 3 : 4;
   state.routes.forEach((visits, robot) => {
-    const open = unfolded.has(robot), middle = y + 20;
+    const open = unfolded.has(robot), room = hasBattery(visits) ? BATTERY_HEIGHT + 2 : 0, middle = y + 20 + room;
     const name = label(0, middle, `${open ? "▾" : "▸"} ${shortened(robotName(robot), unfolded.size ? 24 : 11)}`, {
       class: "robot", fill: robotColour(robot), tabindex: 0, role: "button", "aria-expanded": open, id: `robot-${robot}`,
     });
@@ -88,17 +95,19 @@ function drawTimeline(state, unfolded, toggle) {
         drawVisit(visit, robot, row, row, 12, isLast),
         request
           ? withTip(label(14, row, shortened(stopName(visit), 25)), () => visitTip(visit, robot))
-          : label(14, row, "out_at" in visit ? "out of service" : isLast ? "back" : "reload", { class: "muted" }),
+          : label(14, row, "out_at" in visit ? "out of service" : isLast ? "back" : visit.charging ? `charge to ${wholePercent(visit.charging.level)}` : "reload", { class: "muted" }),
         request && wordsOf(request) &&
           withTip(label(190, row, shortened(wordsOf(request), 34), { class: "muted" }), () => visitTip(visit, robot)),
+        visit.battery && label(width - RIGHT, row, wholePercent(visit.battery.level), { "text-anchor": "end", class: visit.battery.flat ? "flat" : "muted" }),
         label(width - 54, row, time(visit.arrival), { "text-anchor": "end" }),
         request && label(width, row, "done_at" in visit ? "done" : visit.skipped ? "" : percent(visit.chance), { "text-anchor": "end", class: "muted" }),
       ];
     });
-    const titles = open ? [[width - 54, "arrival"], [width, "on time"]] : [];
+    const titles = open ? [...(room ? [[width - RIGHT, "battery"]] : []), [width - 54, "arrival"], [width, "on time"]] : [];
+    const battery = room && drawBattery(visits, robot, x, middle - 15);
     // Later stops go underneath, so that a leg does not cover the reload before it.
-    newLane(name, skillsLabel, open ? parts : parts.reverse(), titles.map(([at, text]) => label(at, middle, text, { "text-anchor": "end", class: "muted" })));
-    y += open ? 36 + ROW * visits.length : 38 + pitch * WINDOW_ROWS;
+    newLane(name, battery, skillsLabel, open ? parts : parts.reverse(), titles.map(([at, text]) => label(at, middle, text, { "text-anchor": "end", class: "muted" })));
+    y += room + (open ? 36 + ROW * visits.length : 38 + pitch * WINDOW_ROWS);
   });
 
   if (state.rejected.length) {
@@ -123,5 +132,5 @@ function drawTimeline(state, unfolded, toggle) {
     label(Math.min(x(state.time), width - 36), 8, `now ${time(state.time)}`, { class: "accent", "text-anchor": "middle" }),
   ];
   const height = y + 22;
-  byId("timeline").replaceChildren(svg("svg", { width, height, viewBox: `0 0 ${width} ${height}` }, grid, now, lanes));
+  byId("timeline").replaceChildren(svg("svg", { width, height, viewBox: `0 0 ${width} ${height}` }, drawBands(bands, x, TOP, y), grid, now, lanes));
 }
