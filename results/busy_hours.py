@@ -50,7 +50,7 @@ def effect_text(instance: Instance, period: Period) -> str:
 
 
 def period_name(period: Period) -> str:
-    return printable(period.id or ("period" if period.delay is None else "delay"))
+    return printable(period.id or ("travel times" if period.delay is None else "delay"))
 
 
 def period_text(instance: Instance, period: Period) -> str:

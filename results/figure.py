@@ -130,7 +130,7 @@ def draw_timeline(axes: Any, instance: Instance, plan: Plan, objective: Objectiv
     for lane, ((robot_id, route), visits) in enumerate(zip(robots_and_routes(plan), timed, strict=True)):
         _lane(axes, instance, pitch * lane, route[1:], visits[1:], named)
         if levels := list(filter(None, shown_levels(instance, route, visits, robot_id))):
-            draw_battery(axes, pitch * lane - 0.06 * named, visits, levels)
+            draw_battery(axes, pitch * lane, visits, levels)
     names = [_lane_name(instance, plan, robot) for robot in range(len(timed))]
     if rejected:
         rows = [pitch * len(names) + 0.1 * (index % 5 - 1) for index in range(len(rejected))]
@@ -168,7 +168,10 @@ def draw_timeline(axes: Any, instance: Instance, plan: Plan, objective: Objectiv
         Line2D([], [], label=text, **style) for text, style in _LEGEND_MARKS.items() if in_use.get(text, True)
     ]
     marks += [*(battery_keys() if has_batteries(instance) else ()), *band_keys]
-    layout = {"ncols": max(1, int(width / LEGEND_COLUMN)), "loc": "lower center", "bbox_to_anchor": (0.5, 1)}
+    columns = max(1, int(width / LEGEND_COLUMN))
+    if len(keys) + len(marks) > columns:  # A column is then as wide as the widest of its labels.
+        columns = max(1, int(0.8 * columns))
+    layout = {"ncols": columns, "loc": "lower center", "bbox_to_anchor": (0.5, 1)}
     axes.legend(handles=[*keys, *marks], frameon=False, fontsize=9, **layout)
     draw_key(axes, instance, timed, width, pitch)
 

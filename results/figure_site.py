@@ -13,14 +13,14 @@ from wardroute.results.captions import RISK_COLOURS
 from wardroute.results.charging import ShownLevel, level_curve, percent_text
 from wardroute.results.escaping import for_matplotlib
 
-BATTERY, SLOWED = "#3f9b4f", "#a8570f"
+BATTERY, CHARGING, SLOWED = "#2f8a41", "#8fcf4c", "#a8570f"
 _BANDS = {
     "slower": ("#e8892b", "busy hours"),
     "quicker": ("#3b8fd4", "quiet hours"),
     "delay": ("#8f5bd0", "delay"),
 }
 # In lanes: a row of the bands' labels; and how far above a lane's middle its battery is empty, and full.
-_LABEL_ROW, _EMPTY, _FULL = 0.2, 0.36, 0.76
+_LABEL_ROW, _EMPTY, _FULL = 0.2, 0.42, 0.82
 _MOST_LABEL_ROWS, _CHARACTERS_AN_INCH = 4, 15
 BATTERY_ROOM = _FULL - _EMPTY
 
@@ -64,11 +64,11 @@ def draw_battery(axes: Any, middle: float, visits: Sequence[Visit], levels: Sequ
         for each in levels[:-1]
         if each.charging
     ]
-    axes.broken_barh(stays, (middle - 0.07, 0.14), color=BATTERY, linewidth=0, zorder=2.5)
+    axes.broken_barh(stays, (middle - 0.07, 0.14), color=CHARGING, linewidth=0, zorder=2.5)
 
 
 def battery_keys() -> list[Any]:
     return [
-        Line2D([], [], color=BATTERY, linewidth=5, solid_capstyle="butt", label="charging"),
+        Line2D([], [], color=CHARGING, linewidth=5, solid_capstyle="butt", label="charging"),
         Patch(facecolor=(BATTERY, 0.16), edgecolor=BATTERY, label="battery level"),
     ]

@@ -33,10 +33,15 @@ class Delay(NamedTuple):
     end: float | None
 
     def added_at(self, time: float) -> Period:
-        start = time if self.start is None else self.start
-        end = max(start, time) + DAY if self.end is None else self.end
-        start = max(start, time) if time < end else start  # Else it is refused as it was asked for.
+        start = time if self.start is None else max(self.start, time)
+        end = start + DAY if self.end is None else self.end
         return Period(start, end, delay=self.delay, locations=self.locations, id=self.id)
+
+    def is_over(self, time: float) -> bool:
+        return self.end is not None and self.end <= time and (self.start is None or self.start < self.end)
+
+    def has_made(self, event: Event) -> bool:
+        return not self.is_over(event.time) and event.period == self.added_at(event.time)
 
 
 class LiveDay:
@@ -140,8 +145,7 @@ class LiveDay:
         """Once it is withdrawn, the same delay is a new one: a lift may fail twice."""
         with self._lock:
             history = self._of_delay.get(delay.id, [])
-            added = [each for each in history if each[0].kind == "add_delay"]
-            same = [each for each in added if each[0].period == delay.added_at(each[0].time)]
+            same = [each for each in history if each[0].kind == "add_delay" and delay.has_made(each[0])]
             if (answer := self._at_the_same_time(same, time)) is not None:
                 return answer
             time = self.time if time is None else time
@@ -149,6 +153,8 @@ class LiveDay:
                 event, answer = same[-1]
                 if delay.end is not None or time < delay.added_at(event.time).end:
                     return answer
+            if delay.is_over(time):
+                raise ConflictError(f"the delay {delay.id!r} is added at {time:.10g}, when it is over")
             return self._event(Dispatcher.add_delay, delay.added_at(time), time)
 
     def withdraw_delay(self, name: str, time: float | None) -> Document:

@@ -86,7 +86,7 @@ def _site_cells(stop: Stop, visit: Visit, level: ShownLevel | None) -> dict[str,
     cells = {"travel_time": visit.duration, "delay": visit.duration - visit.travel}
     if level is not None:
         cells |= {"battery_on_leaving": level.leaving, "battery_left": level.level}
-        cells |= {"charge": stop.charge} if stop.kind == "depot" else {}
+        cells |= {"charge": stop.charge} if stop.charge else {}
         cells |= {"charged_to": level.charging.level} if level.charging else {}
     return {name: round(value, _DECIMALS) + 0.0 for name, value in cells.items()}
 
