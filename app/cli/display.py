@@ -8,11 +8,12 @@ from rich.console import Console
 
 from wardroute.cli.console import output, table
 from wardroute.model.categories import categories_of, service_by_category
+from wardroute.model.live.delays import periods_at_start
 from wardroute.model.plans.activity import Activity, activity_at
 from wardroute.model.plans.evaluate import Cost, evaluate, schedule
 from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.visit import Visit
-from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.instance import Instance, with_periods
 from wardroute.model.problem.parameters import Objective, stated
 from wardroute.model.result import Result, service_rates, shown_objective
 from wardroute.results.busy_hours import period_text
@@ -220,8 +221,9 @@ def _service(instance: Instance, result: Result) -> list[str]:
             instance.dynamic_requests
         )
     limit = "no limit" if result.max_robots is None else f"a limit of {result.max_robots}"
+    at_start = with_periods(instance, periods_at_start(instance.periods, result.events))
     prior_cost, robots = (
-        evaluate(instance, result.prior, shown_objective(result)).total,
+        evaluate(at_start, result.prior, shown_objective(result)).total,
         len(result.prior.routes),
     )
     lines = [f"The static plan cost {prior_cost:,.2f} with {robots} robot(s); the day had {limit}."]

@@ -75,5 +75,5 @@ def _fault_in_words(fault: dict[str, Any]) -> str:
     if keys == ["level"] and fault["type"] == "less_than_equal":
         return "level is a share of full, from 0 to 1; for 40% send 0.4"
     if fault["type"] == "extra_forbidden":
-        return f"unknown key {'.'.join(keys)!r}{did_you_mean(keys[-1], _KEYS)}"
+        return f"unknown key {'.'.join(keys)!r}{did_you_mean(keys[-1], _KEYS - {keys[-1]})}"
     return f"{'.'.join(keys) or f'the {part}'}: {fault['msg']}"

@@ -54,7 +54,7 @@ def test_the_figure(site, result):
     }
     curve = max(axes.lines, key=lambda line: len(line.get_xdata()))
     lowest = max(zip(curve.get_ydata(), curve.get_xdata(), strict=True))
-    assert lowest[1] == 45.5
+    assert lowest[1] == pytest.approx(45.5)
 
 
 def test_daily_periods_repeat_along_an_axis(site):
