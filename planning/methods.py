@@ -19,7 +19,9 @@ if TYPE_CHECKING:
     from wardroute.model.tasks.task import Task
 
 # Each list is spelt out, so that a new feature is refused until someone adds it to a method.
-_SEARCH_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost", "skills"})
+_SEARCH_FEATURES = frozenset(
+    {"parcels", "robots", "loading_time", "end", "lateness_cost", "skills", "periods", "batteries"}
+)
 _MILP_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost", "skills"})
 _CPSAT_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost", "skills"})
 _ROUTES_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost", "skills"})

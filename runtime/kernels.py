@@ -9,6 +9,7 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from wardroute.runtime.clock import loading
+from wardroute.runtime.inner_compiler import InnerCompiler, NeverInlinedCompiler
 from wardroute.runtime.kernel_cache import KernelCache, writable_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -32,12 +33,20 @@ def kernel(function: Function) -> Function:
 
 def inner_kernel(function: Function) -> Function:
     """Compiled only inside the kernels that call it. Called from Python, it runs as Python."""
-    return register_jitable(**_OPTIONS)(function)
+    return register_jitable(pipeline_class=InnerCompiler, **_OPTIONS)(function)
 
 
 def inline_kernel(function: Function) -> Function:
     """An `inner_kernel` that is pasted into its callers, which saves copying tuples of arrays."""
-    return register_jitable(forceinline=True, **_OPTIONS)(function)
+    return register_jitable(forceinline=True, pipeline_class=InnerCompiler, **_OPTIONS)(function)
+
+
+def called_kernel(function: Function) -> Function:
+    """An `inner_kernel` that is never pasted into its callers.
+
+    Any other is, below an `inline_kernel` or if it has many arguments. With a long one that can take minutes.
+    """
+    return register_jitable(forceinline=False, pipeline_class=NeverInlinedCompiler, **_OPTIONS)(function)
 
 
 class _CompileWatch(event.Listener):

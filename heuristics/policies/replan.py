@@ -1,6 +1,6 @@
 """The policy `replan`: the cheapest plan for the requests known so far, as (13) asks."""
 
-from wardroute.heuristics.search.annealer import Found
+from wardroute.heuristics.search.annealer import Found, require_found
 from wardroute.heuristics.search.annealers import annealer_for
 from wardroute.heuristics.search.problem import Problem, problem_of
 from wardroute.heuristics.search.solution.links import links_of, plan_of
@@ -29,4 +29,4 @@ def reoptimise(
         task, problem, budget, Timer(budget.time_limit), iterations if task.requests else 0
     )
     links = links_of(task, problem) if links is None else links
-    return annealer.run(links, problem.network.max_robots, 1.0, charged=True, heat=HEAT)
+    return require_found(annealer.run(links, problem.network.max_robots, 1.0, charged=True, heat=HEAT))

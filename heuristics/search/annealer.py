@@ -16,6 +16,7 @@ from wardroute.heuristics.search.solution.state import State, empty_state
 from wardroute.model.budget import Budget, Progress
 from wardroute.model.tasks.network import Integers, Network, Records
 from wardroute.runtime.clock import Timer
+from wardroute.runtime.errors import SolverError
 
 # The clock is read after this many iterations at most, and more often when a limit is near.
 LONGEST_STRIDE = 512
@@ -37,6 +38,16 @@ class Found(NamedTuple):
     @property
     def is_punctual(self) -> bool:
         return self.total < math.inf and self.lateness <= 1e-6 * self.total
+
+
+def require_found(found: Found) -> Found:
+    """For a run that may use the whole fleet. Only a battery can leave it without a plan."""
+    if found.total == math.inf:
+        raise SolverError(
+            "no plan was found in which every battery lasts. Some request is within a robot's range only "
+            "with each leg at its quickest, and the periods leave no such time for the whole trip"
+        )
+    return found
 
 
 class Annealer:

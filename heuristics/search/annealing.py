@@ -4,6 +4,7 @@ import math
 
 from wardroute.heuristics.search.moves.recreate import annealed_cost, recreate
 from wardroute.heuristics.search.moves.ruin import dissolve_route, random_centre, ruin
+from wardroute.heuristics.search.solution.charges import copy_charge
 from wardroute.heuristics.search.solution.route_pool import remember
 from wardroute.heuristics.search.solution.routes import (
     add_to_pool,
@@ -11,9 +12,18 @@ from wardroute.heuristics.search.solution.routes import (
     may_serve,
     premium,
     route_cost,
+    set_reload,
     time_route,
 )
-from wardroute.heuristics.search.solution.state import END, UNPLACED, State, anchor_of, is_spare, uniform
+from wardroute.heuristics.search.solution.state import (
+    END,
+    UNPLACED,
+    State,
+    anchor_of,
+    is_spare,
+    signed,
+    uniform,
+)
 from wardroute.model.tasks.network import Network, Records
 from wardroute.runtime.kernels import inline_kernel, inner_kernel, kernel
 
@@ -52,6 +62,7 @@ def keep_if_best(network: Network, state: State) -> None:
             tally.best_premiums += premium(network, state.stops, head)
         for slot in range(len(network.nodes) + tally.span):
             state.best[slot].next, state.best[slot].reload = state.stops[slot].next, state.stops[slot].reload
+            copy_charge(network.batteries, state.stops[slot], state.best[slot])
 
 
 @inline_kernel
@@ -90,6 +101,16 @@ def _least_useful_new_route(network: Network, state: State) -> int:
     return worst
 
 
+@inline_kernel
+def _abandon_route(network: Network, state: State, head: int) -> None:
+    """No charging makes it legal, so its requests are placed afresh."""
+    stops, slot = state.stops, signed(state.stops[head].next)
+    while slot != END:
+        stops[slot].head, slot = UNPLACED, signed(stops[slot].next)
+    stops[head].next = END
+    time_route(network, state, head)
+
+
 @kernel
 def begin(network: Network, state: State, links: Records, fleet: int, charged: bool) -> None:
     """Start from `links`. Requests that they lack are placed, as are those of robots beyond `fleet`.
@@ -102,6 +123,7 @@ def begin(network: Network, state: State, links: Records, fleet: int, charged: b
     tally.fleet, tally.charged, tally.surcharge, tally.best_total = fleet, charged, 0.0, math.inf
     for slot in range(len(stops)):
         stops[slot].next, stops[slot].reload = links[slot].next, links[slot].reload
+        copy_charge(network.batteries, links[slot], stops[slot])
         stops[slot].head, stops[slot].touched = UNPLACED, False
         state.best[slot].next = END
     for node in range(first_head):
@@ -115,7 +137,10 @@ def begin(network: Network, state: State, links: Records, fleet: int, charged: b
             anchor.load_ceiling,
         )
         stop.mean, stop.variance, stop.load = anchor.mean, anchor.variance, anchor.load
+        set_reload(network, stops, head, stop.reload)
         time_route(network, state, head)
+        if network.batteries is not None and stop.tail_penalty == math.inf:
+            _abandon_route(network, state, head)
         tally.cost += route_cost(network, stops, head)
         if not is_spare(network, stops, head):
             tally.robots, tally.span = (

@@ -16,6 +16,8 @@ RESTART_ITERATIONS, MOST_RESTARTS = 4, 8
 def has_hard_windows(network: Network) -> bool:
     """Whether times are certain, every request must be served, and a sliver of lateness outweighs a robot."""
     nodes, legs = network.nodes, network.legs
+    if network.batteries is not None:
+        return False
     is_certain = not (legs.uniform_variance or legs.variances.any() or nodes["service_variance"].any())
     leg = float(legs.travel[nodes["place"][0], nodes["place"]].mean())
     is_dear = HARD_SHARE * leg * network.lateness_cost >= network.robot_cost + network.travel_cost * leg

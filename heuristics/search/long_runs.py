@@ -7,6 +7,7 @@ from wardroute.heuristics.search.annealer import Annealer, Found
 from wardroute.heuristics.search.annealers import annealer_for
 from wardroute.heuristics.search.fleet_race import FleetRace
 from wardroute.heuristics.search.solution.links import links_of
+from wardroute.heuristics.search.solution.state import FEW_NODES
 from wardroute.model.tasks.task import Task
 from wardroute.runtime.clock import Timer
 
@@ -17,8 +18,8 @@ LONG_RUNS = 3
 REMOVABLE_LATENESS = 0.5
 # Of a long run's budget, for a last and cooler one. They serve every objective.
 POLISH_SHARE, POLISH_HEAT = 0.15, 0.3
-# With so few stops, short and ever cooler runs on the evaluator's own grid tell near ties apart.
-FEW_STOPS, FINE_ITERATIONS, FINE_HEATS = 12, 500, (0.1, 0.01, 0.001, 0.0)
+# With few stops, short and ever cooler runs on the evaluator's own grid tell near ties apart.
+FINE_ITERATIONS, FINE_HEATS = 500, (0.1, 0.01, 0.001, 0.0)
 
 
 def polish(annealer: Annealer, leader: Found, fleet: int, until: float) -> Found:
@@ -29,7 +30,7 @@ def best_of_long_runs(task: Task, annealer: Annealer, race: FleetRace) -> Found:
     race.run(RACE_SHARE, TRIAL_SHARE)
     _run_at_length(task, annealer, race, 1 - POLISH_SHARE * annealer.smallness)
     leader, share = race.leader, 1 - annealer.spent
-    if len(task.activities) > FEW_STOPS:
+    if len(annealer.network.nodes) > FEW_NODES:
         race.note(race.fleet, polish(annealer, leader, race.fleet, 1.0))
         return race.leader
     budget = replace(annealer.budget.within(annealer.timer), progress=None)

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wardroute.heuristics.search.charging.batteries import batteries_of
 from wardroute.heuristics.search.waits.normal import TABLE
 from wardroute.heuristics.search.waits.skewed import with_simulated_estimate
 from wardroute.model.plans.legs import least_times
-from wardroute.model.problem.instance import Matrix
+from wardroute.model.plans.timetable import timetable_from
+from wardroute.model.problem.instance import Matrix, has_batteries
 from wardroute.model.tasks.network import ANY_ROBOT, NODE, Network, NodeNumbers, Records, build_network
 from wardroute.model.tasks.task import Task
 
@@ -47,6 +49,10 @@ class Problem(NamedTuple):
         nodes = self.network.nodes
         return bool(nodes["partner"].any() or (nodes["carrier"] != ANY_ROBOT).any())
 
+    @property
+    def has_batteries(self) -> bool:
+        return self.network.batteries is not None and bool(np.isfinite(self.network.batteries["full"]).any())
+
     def with_nodes(self, nodes: Records, max_robots: int) -> "Problem":
         """The problem of other nodes, at their true cost."""
         widened = np.zeros(len(nodes), dtype=SEARCH_NODE)
@@ -76,8 +82,16 @@ class Problem(NamedTuple):
         return self._replace(network=self.network._replace(nodes=nodes))
 
 
+def _with_periods_and_batteries(network: Network, task: Task) -> Network:
+    """Either brings the other along, if only as a blank, so that one more set of kernels serves for both."""
+    timetable = network.legs.timetable or timetable_from(task.instance, ())
+    return network._replace(legs=network.legs._replace(timetable=timetable), batteries=batteries_of(task))
+
+
 def problem_of(task: Task) -> Problem:
     network = build_network(task)._replace(waits=TABLE)
+    if task.instance.periods or has_batteries(task.instance):
+        network = _with_periods_and_batteries(network, task)
     if task.objective == "simulated":
         network = with_simulated_estimate(network, task.instance.parameters.distribution)
     is_symmetric = task.instance.travel_times is None

@@ -1,6 +1,6 @@
 """The default method: ruin and recreate under simulated annealing, with a race for the fleet size."""
 
-from wardroute.heuristics.search.annealer import Annealer, Found
+from wardroute.heuristics.search.annealer import Annealer, Found, require_found
 from wardroute.heuristics.search.annealers import annealer_for
 from wardroute.heuristics.search.fleet_race import RACE_SHARE, RUN_SHARE, FleetRace
 from wardroute.heuristics.search.hard_windows import fewer_robots_always_pay, has_hard_windows, smallest_fleet
@@ -8,6 +8,7 @@ from wardroute.heuristics.search.long_runs import POLISH_SHARE, best_of_long_run
 from wardroute.heuristics.search.problem import Problem, problem_of
 from wardroute.heuristics.search.solution.links import links_of, plan_of
 from wardroute.heuristics.search.solution.route_pool import MOST_NODES
+from wardroute.heuristics.search.solution.state import FEW_NODES
 from wardroute.model.budget import Budget
 from wardroute.model.plans.plan import Plan
 from wardroute.model.tasks.legality import first_breach
@@ -51,7 +52,7 @@ def search(task: Task, budget: Budget, start: Plan | None = None) -> Plan:
     links, most = links_of(task, problem, start), FIRST_ITERATIONS * stops
     annealer.charge(0)  # Of a short limit, setting up would take all of the first plan's share.
     first = annealer.run(links, problem.network.max_robots, FIRST_SHARE, most=most, charged=True)
-    plan = plan_of(task, _improved(task, annealer, first).links)
+    plan = plan_of(task, _improved(task, annealer, require_found(first)).links)
     if task.rules and (broken := first_breach(task, plan)):
         raise SolverError(
             f"no plan that keeps the rules was found: in the best, {broken}. There may be none. A longer "
@@ -71,7 +72,7 @@ def _improved(task: Task, annealer: Annealer, leader: Found) -> Found:
     race = FleetRace(annealer, leader)
     if not task.rules and _is_worth_a_trial(annealer, race):
         _anneal_or_recombine(annealer, race)
-    elif task.objective == "simulated":
+    elif task.objective == "simulated" or (problem.has_batteries and len(network.nodes) <= FEW_NODES):
         return best_of_long_runs(task, annealer, race)
     else:
         _anneal_at_length(annealer, race, 1.0, _long_runs(annealer))
@@ -80,7 +81,8 @@ def _improved(task: Task, annealer: Annealer, leader: Found) -> Found:
 
 def _can_recombine(problem: Problem) -> bool:
     are_alike = not (problem.robots_differ or problem.network.paid_robots)
-    return are_alike and FEWEST_TO_RECOMBINE < len(problem.network.nodes) <= MOST_NODES
+    is_plain = problem.network.batteries is None  # Recombining times routes in a way of its own.
+    return are_alike and is_plain and FEWEST_TO_RECOMBINE < len(problem.network.nodes) <= MOST_NODES
 
 
 def _is_worth_a_trial(annealer: Annealer, race: FleetRace) -> bool:

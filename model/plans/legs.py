@@ -84,6 +84,14 @@ def least_time(legs: Legs, origin: Any, destination: Any) -> float:
     return legs.travel[origin, destination]
 
 
+@inline_kernel
+def soonest(timetable: Timetable | None, ordinary: Any) -> Any:
+    """The least time that legs take at any hour, if their ordinary times add up to this."""
+    if timetable is None:
+        return ordinary
+    return timetable.quickest_share * ordinary
+
+
 def least_times(legs: Legs) -> Matrix:
     """`least_time` for every leg."""
     return legs.travel

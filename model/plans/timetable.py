@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 
 from wardroute.model.plans.steps import Time
 from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.matrices import Matrix
 from wardroute.model.problem.period import DAY, Period
-from wardroute.runtime.kernels import inline_kernel, inner_kernel
+from wardroute.runtime.kernels import called_kernel, inline_kernel, inner_kernel
 
 TimedLeg = tuple[float, float, float]
 """When the robot leaves, and the mean and the variance of the leg from then."""
@@ -45,6 +46,8 @@ class Timetable(NamedTuple):
     delays: NDArray[np.float64]
     sides: NDArray[np.int32]
     """For each delay and place. The delay applies to a leg whose ends have different sides."""
+    quickest_share: float
+    """No leg ever takes less than this share of its ordinary time."""
 
 
 def timetable_of(instance: Instance, uncertain: bool) -> Timetable | None:
@@ -90,7 +93,15 @@ def timetable_from(instance: Instance, periods: Sequence[Period]) -> Timetable:
         matrices=np.array(matrices, np.float64).reshape(len(matrices), places, places),
         delays=np.array([period.delay for period in delays], np.float64),
         sides=np.array([_sides(instance, period) for period in delays], np.int32).reshape(-1, places),
+        quickest_share=min([1.0, *(_least_share(period, instance.travel) for period in periods)]),
     )
+
+
+def _least_share(period: Period, ordinary: Matrix) -> float:
+    if period.travel_times is None:
+        return 1.0
+    is_quicker = period.travel_times < ordinary
+    return float((period.travel_times[is_quicker] / ordinary[is_quicker]).min(initial=1.0))
 
 
 def _spans(periods: Sequence[Period], daily: bool) -> list[tuple[float, float]]:
@@ -217,7 +228,7 @@ def _cover(
             is_whole_day, days_share, days_variance = True, 0.0, 0.0
 
 
-@inline_kernel
+@called_kernel
 def leg_in_periods(
     timetable: Timetable, origin: int, destination: int, ordinary: Time, ready: float, earliest: float
 ) -> TimedLeg:
@@ -233,7 +244,7 @@ def leg_in_periods(
     return float(leaves), float(mean), float(variance)
 
 
-@inner_kernel
+@called_kernel
 def next_change(timetable: Timetable, time: float) -> float:
     """The first moment after `time` at which a pace may change. Infinite if there is none."""
     moment = _moment_of(timetable, time)

@@ -10,6 +10,7 @@ from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.stop import Route
 from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.skills import meets, needs_in_words
+from wardroute.model.tasks.charging import battery_fault
 from wardroute.model.tasks.robot_state import RobotState, route_with_tail, tail_of
 from wardroute.model.tasks.situation import Situation, carrier_of
 from wardroute.model.tasks.user_rules import Breach, breaches
@@ -34,6 +35,8 @@ def require_legal(task: Situation, plan: Plan) -> None:
             tail = tail_of(robot, route)
             _require_legal_route(task, index, robot, route, tail)
             _require_legal_loads(task, index, robot, robot_id, tail)
+            if fault := battery_fault(task.instance, robot, robot_id, route):
+                raise IllegalPlanError(f"robot {index} {fault}")
             due.update(_delivered(robot.tail) if robot else ())
             due.subtract(_delivered(tail))
     for name, missing in due.items():

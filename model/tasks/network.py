@@ -16,7 +16,7 @@ from wardroute.model.plans.legs import Legs, legs_of, paid_travel, timed_leg
 from wardroute.model.plans.steps import DELIVERY, PICKUP, RELOAD, Time, depart, travel
 from wardroute.model.plans.stop import DEPOT, Stop
 from wardroute.model.plans.timing import floor_of
-from wardroute.model.problem.instance import Instance, Matrix
+from wardroute.model.problem.instance import Instance, Matrix, battery_of
 from wardroute.model.problem.skills import meets
 from wardroute.model.tasks.anchor import anchors_of
 from wardroute.model.tasks.situation import carriers_of
@@ -93,6 +93,8 @@ class Network(NamedTuple):
     """Never more than can be put to use, so it is a number even when the task has no limit."""
     waits: Records = np.empty(0)
     """The search's table of what a wait does to a time. Other methods use the formula."""
+    batteries: Records | None = None
+    """The search's, by anchor. None unless the instance has batteries or periods."""
 
 
 def node_stops(task: Task) -> list[Stop]:
@@ -222,6 +224,8 @@ def _read_only(matrix: Matrix) -> Matrix:
 def _anchors(task: Task, numbers: NodeNumbers, skilled: NDArray[np.bool_]) -> Records:
     instance, start = task.instance, task.instance.parameters.start
     now = floor_of(task.now, start)
+    names = [*(robot.robot_id for robot in task.robots), *task.spare_robots]
+    batteries = [battery_of(instance, name) for name in names]
     types: dict[object, int] = {}
     rows = []
     for index, anchor in enumerate(anchors_of(task)):
@@ -234,7 +238,8 @@ def _anchors(task: Task, numbers: NodeNumbers, skilled: NDArray[np.bool_]) -> Re
         holds = hold, hold if task.now is None else now
         flags = anchor.at_depot, robot is None or robot.position == 0
         own = instance.place(kind.depot), *anchor.ceilings, kind.end, kind.cost
-        first_alike = types.setdefault((kind, robot is None, skilled[:, index].tobytes()), index)
+        traits = kind, batteries[index], robot is None, skilled[:, index].tobytes()
+        first_alike = types.setdefault(traits, index)
         rows.append((*state, *holds, *flags, anchor.loads[1], anchor.idle_cost, *own, first_alike))
     return np.array(rows, dtype=ANCHOR)
 

@@ -7,9 +7,15 @@ from typing import Any
 
 from wardroute.heuristics.search.solution.routes import reloads_after, reloads_before
 from wardroute.heuristics.search.solution.state import State
-from wardroute.model.plans.legs import least_time
+from wardroute.model.plans.legs import least_time, soonest
 from wardroute.model.tasks.network import Network
 from wardroute.runtime.kernels import inline_kernel
+
+
+@inline_kernel
+def at_best(network: Network, travel: Any) -> Any:
+    """The least time that legs take, if so much travel is paid for them."""
+    return soonest(network.legs.timetable, travel)
 
 
 @inline_kernel
@@ -55,9 +61,11 @@ def estimate_in_parts(
     """The added travel with the stop's own penalty, and what it adds to the penalties of later stops."""
     to_depot, leg_in = legs_in(state, before, before.place, stop, way)
     leg_out = legs_out(network, before, stop, way)
-    ready, own_penalty = least_visit(stop, before.mean + to_depot, leg_in)
+    ready, own_penalty = least_visit(stop, before.mean + at_best(network, to_depot), at_best(network, leg_in))
     added_travel = network.travel_cost * (to_depot + leg_in + leg_out - before.leg_travel)
-    return added_travel + own_penalty, least_added_penalty(network, before, ready + leg_out, cautious)
+    return added_travel + own_penalty, least_added_penalty(
+        network, before, ready + at_best(network, leg_out), cautious
+    )
 
 
 @inline_kernel

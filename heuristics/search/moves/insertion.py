@@ -8,20 +8,23 @@ from typing import Any
 
 import numpy as np
 
+from wardroute.heuristics.search.moves.charging_prices import with_charging
 from wardroute.heuristics.search.moves.estimates import estimate
 from wardroute.heuristics.search.moves.prices import blinks, is_thorough, price
 from wardroute.heuristics.search.moves.screening import list_positions, screen
 from wardroute.heuristics.search.solution.routes import (
     DIRECT,
+    NO_PICKUP,
     RELOAD_AFTER,
     RELOAD_AROUND,
     RELOAD_BEFORE,
+    Position,
     begin_change,
     end_change,
     link,
     may_serve,
     opening_cost,
-    robot_charge,
+    robot_fee,
     spare_robot,
 )
 from wardroute.heuristics.search.solution.state import END, State, signed
@@ -43,6 +46,14 @@ def _reload_makes_room(before: Any, room: float, way: int, thorough: bool) -> bo
 
 
 @inline_kernel
+def _with_charging(
+    network: Network, state: State, node: int, after: int, way: int, cost: float, cutoff: float
+) -> float:
+    position = Position(signed(after), signed(way))
+    return with_charging(network.batteries, network, state, node, NO_PICKUP, position, cost, cutoff)
+
+
+@inline_kernel
 def _cheapest_way(
     network: Network, state: State, node: int, after: int, cutoff: float, thorough: bool
 ) -> tuple[float, int]:
@@ -50,7 +61,11 @@ def _cheapest_way(
     before, stop = state.stops[after], network.nodes[node]
     room = before.ceiling - stop.load_change
     if fits(before.load, before.load_after, room):
-        cutoff = min(cutoff, price(network, state.stops, node, after, DIRECT, cutoff))
+        cost = price(network, state.stops, node, after, DIRECT, cutoff)
+        with_charges = _with_charging(network, state, node, after, DIRECT, cost, cutoff)
+        # If the battery is what makes it dear, another depot stop may help.
+        thorough = thorough or (network.batteries is not None and cost < min(cutoff, with_charges))
+        cutoff = min(cutoff, with_charges)
         if not thorough:
             return cutoff, DIRECT
     chosen = DIRECT
@@ -60,6 +75,7 @@ def _cheapest_way(
         if estimate(network, state, before, stop, way, thorough) >= cutoff:
             continue
         cost = price(network, state.stops, node, after, way, cutoff)
+        cost = _with_charging(network, state, node, after, way, cost, cutoff)
         if cost < cutoff:
             chosen = way
             cutoff = cost
@@ -97,7 +113,7 @@ def _cheapest_position(
     screen(network, state, node, count, thorough)
     if stop.change_cost or stop.needs:
         for index in range(count):
-            state.estimates[index] += robot_charge(network, stop, stops[state.positions[index]].head)
+            state.estimates[index] += robot_fee(network, stop, stops[state.positions[index]].head)
 
     chosen, way = END, DIRECT
     while count:
@@ -107,18 +123,19 @@ def _cheapest_position(
         after = signed(state.positions[lowest])
         state.estimates[lowest] = math.inf
         if not blinks(state, cutoff):
-            charge = robot_charge(network, stop, stops[after].head)
-            cost, its_way = _cheapest_way(network, state, node, after, cutoff - charge, thorough)
-            if cost < cutoff - charge:
+            fee = robot_fee(network, stop, stops[after].head)
+            cost, its_way = _cheapest_way(network, state, node, after, cutoff - fee, thorough)
+            if cost < cutoff - fee:
                 chosen, way = after, its_way
-                cutoff = cost + charge
+                cutoff = cost + fee
         count = _keep_below(state, count, cutoff)
 
     spare = spare_robot(network, state, END)
     while spare != END:
-        charge = opening_cost(network, state, spare) + stop.change_cost
-        if charge < cutoff and may_serve(network, stop, spare):
-            cost = price(network, stops, node, spare, DIRECT, cutoff - charge) + charge
+        fee = opening_cost(network, state, spare) + stop.change_cost
+        if fee < cutoff and may_serve(network, stop, spare):
+            cost = price(network, stops, node, spare, DIRECT, cutoff - fee)
+            cost = _with_charging(network, state, node, spare, DIRECT, cost, cutoff - fee) + fee
             if cost < cutoff:
                 chosen, way = spare, DIRECT
                 cutoff = cost

@@ -8,6 +8,7 @@ import math
 from typing import Any
 
 from wardroute.heuristics.search.moves.estimates import (
+    at_best,
     estimate_in_parts,
     least_added_penalty,
     least_visit,
@@ -69,19 +70,24 @@ def _estimate_pair(
     """For the pickup after `before`. Its delivery follows at once, or later, as `ahead` estimates it."""
     delivery = network.nodes[pickup.partner]
     to_depot, leg_in = legs_in(state, before, before.place, pickup, way)
-    fetched, fetching = least_visit(pickup, before.mean + to_depot, leg_in)
+    fetched, fetching = least_visit(
+        pickup, before.mean + at_best(network, to_depot), at_best(network, leg_in)
+    )
     fetching += network.travel_cost * (to_depot + leg_in - before.leg_travel)
 
     leg_out = legs_out(network, before, pickup, way)
-    delay_cost = least_added_penalty(network, before, fetched + leg_out, thorough)
+    delay_cost = least_added_penalty(network, before, fetched + at_best(network, leg_out), thorough)
     delivering = network.travel_cost * leg_out + with_later_delivery(delay_cost, ahead)
 
     for next_way in ways_in(reloads_after(way), thorough):
         to_depot, leg_in = legs_in(state, before, pickup.place, delivery, next_way)
-        delivered, penalty = least_visit(delivery, fetched + to_depot, leg_in)
+        delivered, penalty = least_visit(
+            delivery, fetched + at_best(network, to_depot), at_best(network, leg_in)
+        )
         leg_out = legs_out(network, before, delivery, next_way)
         travel = network.travel_cost * (to_depot + leg_in + leg_out)
-        at_once = travel + penalty + least_added_penalty(network, before, delivered + leg_out, thorough)
+        door = delivered + at_best(network, leg_out)
+        at_once = travel + penalty + least_added_penalty(network, before, door, thorough)
         delivering = min(delivering, at_once)
     return fetching + delivering
 

@@ -7,6 +7,7 @@ delivery. Here `node` is the parcel's delivery, and `deliveries` has the estimat
 import math
 from typing import NamedTuple
 
+from wardroute.heuristics.search.moves.charging_prices import with_charging
 from wardroute.heuristics.search.moves.estimates import least_added_penalty
 from wardroute.heuristics.search.moves.pair_estimates import (
     TIE,
@@ -19,13 +20,15 @@ from wardroute.heuristics.search.moves.prices import blinks, is_thorough, price,
 from wardroute.heuristics.search.solution.neighbours import rank_neighbours
 from wardroute.heuristics.search.solution.routes import (
     DIRECT,
+    NO_PICKUP,
+    Position,
     begin_change,
     end_change,
     link,
     opening_cost,
     reloads_after,
     reloads_before,
-    robot_charge,
+    robot_fee,
     spare_robot,
 )
 from wardroute.heuristics.search.solution.state import (
@@ -36,15 +39,10 @@ from wardroute.heuristics.search.solution.state import (
     is_spare,
     signed,
 )
-from wardroute.heuristics.search.solution.timing import go, go_on, hold_at, via, visit
+from wardroute.heuristics.search.solution.timing import go, go_as_planned, go_on, hold_at, via, visit
 from wardroute.model.plans.steps import Time
 from wardroute.model.tasks.network import ANY_ROBOT, Network, Records
 from wardroute.runtime.kernels import inline_kernel, inner_kernel
-
-
-class Position(NamedTuple):
-    after: int
-    way: int
 
 
 class Pair(NamedTuple):
@@ -67,6 +65,8 @@ class _Carrying(NamedTuple):
     """On the leg that follows."""
     cost: float
     """What has been added so far."""
+    fee: float
+    """The part of that which is for using this robot."""
 
 
 @inline_kernel
@@ -78,8 +78,15 @@ def _deliver_next(
     for way in ways_in(robot.has_reload, thorough):
         cutoff = best.cost - robot.cost
         rest = price_from(network, state.stops, robot.ready, place, -math.inf, node, robot.after, way, cutoff)
-        if robot.cost + rest < best.cost:
-            best = Pair(robot.cost + rest, robot.pickup, Position(robot.slot, way))
+        position = Position(robot.slot, way)
+        cost = robot.cost + rest
+        if network.batteries is not None:
+            cost, most = cost - robot.fee, best.cost - robot.fee
+            cost = robot.fee + with_charging(
+                network.batteries, network, state, node, robot.pickup, position, cost, most
+            )
+        if cost < best.cost:
+            best = Pair(cost, robot.pickup, position)
     return best
 
 
@@ -90,11 +97,11 @@ def _best_delivery(
     state: State,
     node: int,
     position: Position,
-    charge: float,
+    fee: float,
     best: Pair,
     thorough: bool,
 ) -> Pair:
-    """`best`, or a cheaper pair with the pickup at `position`. `charge` is for using this robot."""
+    """`best`, or a cheaper pair with the pickup at `position`. `fee` is for using this robot."""
     stops, before = state.stops, state.stops[position.after]
     pickup_node = signed(network.nodes[node].partner)
     pickup = network.nodes[pickup_node]
@@ -103,14 +110,16 @@ def _best_delivery(
     hold = hold_at(network, position.after, reloads_before(position.way), pickup_node)
     by_depot = via(before, reloads_before(position.way))
     ready = before.mean, before.variance
-    inward = go(network, ready, signed(before.place), hold, by_depot, pickup.place, pickup.release)
+    inward = go(network, ready, signed(before.place), hold, by_depot, pickup.place, pickup, 0.0)
     served = visit(network, inward.door, pickup)
-    cost = charge + served.penalty + network.travel_cost * inward.travel
-    robot = _Carrying(position, pickup_node, position.after, served.ready, reloads_after(position.way), cost)
+    cost = fee + served.penalty + network.travel_cost * inward.travel
+    robot = _Carrying(
+        position, pickup_node, position.after, served.ready, reloads_after(position.way), cost, fee
+    )
     best = _deliver_next(network, state, node, robot, best, thorough)
 
     # Carry it along the route, for as long as some later delivery may pay.
-    onward = go_on(network, served.ready, pickup.place, reloads_after(position.way), before)
+    onward = go_on(network, served.ready, pickup.place, reloads_after(position.way), before, 0.0)
     cost += network.travel_cost * (onward.travel - before.leg_travel)
     door = onward.door
     while True:
@@ -122,9 +131,9 @@ def _best_delivery(
         served = visit(network, door, network.nodes[slot])
         cost = cost + served.penalty - before.penalty
         if cost + deliveries[slot].here < best.cost and not blinks(state, best.cost):
-            robot = _Carrying(position, slot, slot, served.ready, before.reload, cost)
+            robot = _Carrying(position, slot, slot, served.ready, before.reload, cost, fee)
             best = _deliver_next(network, state, node, robot, best, thorough)
-        door = go_on(network, served.ready, signed(before.place), before.reload, before).door
+        door = go_as_planned(network, served.ready, before).door
 
 
 @inline_kernel
@@ -134,18 +143,18 @@ def _best_on_route(
     state: State,
     node: int,
     head: int,
-    charge: float,
+    fee: float,
     best: Pair,
     thorough: bool,
 ) -> Pair:
     """`best`, or a cheaper pair on this route."""
-    count = estimate_route(deliveries, network, state, head, node, best.cost - charge, thorough)
-    count, lowest = take_lowest(state, count, best.cost - charge)
+    count = estimate_route(deliveries, network, state, head, node, best.cost - fee, thorough)
+    count, lowest = take_lowest(state, count, best.cost - fee)
     while count:
         position = Position(signed(state.candidates[lowest].after), signed(state.candidates[lowest].way))
         if not blinks(state, best.cost):
-            best = _best_delivery(deliveries, network, state, node, position, charge, best, thorough)
-        count, lowest = take_lowest(state, count, best.cost - charge - TIE)
+            best = _best_delivery(deliveries, network, state, node, position, fee, best, thorough)
+        count, lowest = take_lowest(state, count, best.cost - fee - TIE)
     return best
 
 
@@ -186,15 +195,15 @@ def _place_pair(
         is_near = everywhere or deliveries[head].is_near
         deliveries[head].is_near = False
         had_its_turn = head == likeliest and turn >= 0
-        charge = 0.0
+        fee = 0.0
         if head == spare:
-            charge = opening_cost(network, state, head)
+            fee = opening_cost(network, state, head)
             spare = spare_robot(network, state, head)
         elif is_spare(network, stops, head) or not is_near or had_its_turn:
             continue
-        charge += robot_charge(network, network.nodes[node], head)
-        if charge < math.inf:
-            best = _best_on_route(deliveries, network, state, node, head, charge, best, thorough)
+        fee += robot_fee(network, network.nodes[node], head)
+        if fee < math.inf:
+            best = _best_on_route(deliveries, network, state, node, head, fee, best, thorough)
 
     if best.pickup.after == END:
         return False
@@ -217,9 +226,12 @@ def _place_carried(network: Network, state: State, node: int, cutoff: float) -> 
     while slot != END and (slot == head or stops[slot].parcel_load <= room):
         if not blinks(state, cutoff):
             for way in ways_in(stops[slot].reload, thorough):
-                cost = price(network, stops, node, slot, way, cutoff)
+                position, cost = Position(slot, way), price(network, stops, node, slot, way, cutoff)
+                cost = with_charging(
+                    network.batteries, network, state, node, NO_PICKUP, position, cost, cutoff
+                )
                 if cost < cutoff:
-                    best = Position(slot, way)
+                    best = position
                     cutoff = cost
         slot = int(stops[slot].next)
 

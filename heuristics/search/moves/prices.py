@@ -9,9 +9,18 @@ from wardroute.heuristics.search.solution.routes import (
     reloads_before,
 )
 from wardroute.heuristics.search.solution.state import END, State, signed, uniform
-from wardroute.heuristics.search.solution.timing import closing_penalty, go, go_on, hold_at, via, visit
+from wardroute.heuristics.search.solution.timing import (
+    closing_penalty,
+    go,
+    go_as_planned,
+    go_on,
+    hold_at,
+    via,
+    visit,
+)
 from wardroute.heuristics.search.waits.normal import DEVIATIONS
 from wardroute.model.plans.steps import Time
+from wardroute.model.plans.timetable import Timetable
 from wardroute.model.tasks.network import Network, Records
 from wardroute.runtime.kernels import inline_kernel, inner_kernel
 
@@ -52,33 +61,35 @@ def price_from(
 ) -> float:
     """The added cost of going from `place` by way of `node` to the stop that follows `after`.
 
-    It follows the delay along the route until that fades or passes `cutoff`.
+    It follows the delay along the route until that fades or passes `cutoff`. Any charge on the leg that it
+    replaces is left out, and the later ones stay as they are.
     """
     before, stop = stops[after], network.nodes[node]
-    inward = go(network, ready, place, hold, via(before, reloads_before(way)), stop.place, stop.release)
+    inward = go(network, ready, place, hold, via(before, reloads_before(way)), stop.place, stop, 0.0)
     served = visit(network, inward.door, stop)
-    onward = go_on(network, served.ready, stop.place, reloads_after(way), before)
+    onward = go_on(network, served.ready, stop.place, reloads_after(way), before, 0.0)
     cost = served.penalty + network.travel_cost * (inward.travel + onward.travel - before.leg_travel)
     door = onward.door
     while before.next != END:
         if cost + least_added_penalty(network, before, door[0], door[1] < before.door_variance) >= cutoff:
             return math.inf
-        if _delay_has_faded(before, door):
+        if _delay_has_faded(network.legs.timetable, before, door):
             return cost
         served = visit(network, door, network.nodes[before.next])
         before = stops[before.next]
         cost += served.penalty - before.penalty
-        door = go_on(network, served.ready, signed(before.place), before.reload, before).door
+        door = go_as_planned(network, served.ready, before).door
     if before.deadline == math.inf:
         return cost
     return cost + closing_penalty(network, door, before.deadline)[0] - before.tail_penalty
 
 
 @inline_kernel
-def _delay_has_faded(before: Any, door: Time) -> bool:
-    """Nothing after `before` can be late, or its next door is reached as it was."""
+def _delay_has_faded(timetable: Timetable | None, before: Any, door: Time) -> bool:
+    """Its next door is reached as it was, or nothing after `before` can be late."""
+    is_as_it_was = abs(door[0] - before.door) < 1e-3 and abs(door[1] - before.door_variance) < 1e-2
+    if timetable is not None:  # The deadline is that of the quickest hour, with no charge.
+        return is_as_it_was
     slack = before.deadline - door[0]
     is_safe = slack * abs(slack) >= DEVIATIONS * DEVIATIONS * (door[1] + before.tail_variance)
-    return (is_safe and before.tail_penalty < 1e-6) or (
-        abs(door[0] - before.door) < 1e-3 and abs(door[1] - before.door_variance) < 1e-2
-    )
+    return (is_safe and before.tail_penalty < 1e-6) or is_as_it_was

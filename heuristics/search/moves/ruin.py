@@ -5,6 +5,7 @@ String removal follows Christiaens and Vanden Berghe's slack induction by string
 
 from typing import NamedTuple
 
+from wardroute.heuristics.search.moves.charging_nudges import loosen_charging, nudged
 from wardroute.heuristics.search.moves.exchange import exchange_robots, exchange_tails
 from wardroute.heuristics.search.solution.neighbours import rank_neighbours
 from wardroute.heuristics.search.solution.routes import (
@@ -100,8 +101,10 @@ def _remove_string(network: Network, state: State, node: int, strings: Strings) 
         remove_next(network, state, slot)
     first = _remove_partners(state.parcels, network, state, head, before)
     merge = uniform(state) < (RARE_MERGE_CHANCE if state.tally[0].keeps_reloads else MERGE_TRIPS_CHANCE)
+    cut = first if stops[before].head == UNPLACED else before
+    loosen_charging(network.batteries, network, state, cut)
     end_change(network, state, _drop_needless_reloads(network, stops, head, first) if merge else first)
-    return first if stops[before].head == UNPLACED else before
+    return cut
 
 
 @inline_kernel
@@ -141,7 +144,7 @@ def _strings_and_count(network: Network, state: State) -> tuple[Strings, int]:
     short_chance = state.tally[0].short_string_chance
     if short_chance and uniform(state) < short_chance:
         longest, mean_removed, split_chance = LONGEST_SHORT_STRING, MEAN_REMOVED_BY_SHORT_STRINGS, 0.0
-    elif state.parcels is not None:
+    elif state.has_parcels:
         longest, mean_removed = LONGEST_PARCEL_STRING, MEAN_PARCEL_STOPS_REMOVED
     elif not network.paid_robots and uniform(state) < LONG_STRING_CHANCE:
         longest, mean_removed = LONGEST_LONG_STRING, MEAN_REMOVED_BY_LONG_STRINGS
@@ -188,9 +191,11 @@ def _swap_tails_at(network: Network, state: State, one_cut: int, other_cut: int)
 @inner_kernel
 def ruin(network: Network, state: State, centre: int) -> None:
     """Fill the pool with stops near `centre`. Rejected requests nearby join it, for another chance."""
+    if nudged(network.batteries, network, state, centre):
+        return
     same_time_chance = min(SAME_TIME_CHANCE, 1 / max(1, state.tally[0].robots))
     same_time = state.stops[centre].head != UNPLACED and uniform(state) < same_time_chance
-    swaps_tails = uniform(state) < (EXCHANGE_CHANCE if state.parcels is None else PARCEL_EXCHANGE_CHANCE)
+    swaps_tails = uniform(state) < (PARCEL_EXCHANGE_CHANCE if state.has_parcels else EXCHANGE_CHANCE)
     strings, routes = _strings_and_count(network, state)
     if same_time:
         routes += 1

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wardroute.heuristics.search.moves.estimates import at_best
 from wardroute.heuristics.search.solution.neighbours import rank_neighbours
 from wardroute.heuristics.search.solution.state import END, UNPLACED, State
 from wardroute.model.plans.legs import least_time
@@ -101,15 +102,16 @@ def screen(network: Network, state: State, node: int, count: int, thorough: bool
 
         # The new stop's own penalty, as in `least_visit`.
         ready = gather(stops, positions, first, "mean")
-        arrival = greater(ready, stop.release) + leg_in
+        arrival = greater(ready, stop.release) + at_best(network, leg_in)
         if thorough:  # It may wait for the release at the depot.
-            arrival = lesser(arrival, greater(ready + in_by_depot, stop.release + stop.from_depot))
+            released = stop.release + at_best(network, stop.from_depot)
+            arrival = lesser(arrival, greater(ready + at_best(network, in_by_depot), released))
         arrival = greater(arrival, stop.earliest)
         lateness = greater(arrival - stop.latest, 0.0)
         own_penalty = stop.lateness_cost * lateness + stop.waiting_price * (arrival - stop.waiting_from)
 
         # That of the later stops, as in `least_added_penalty`.
-        door = greater(arrival + leg_out, ready + travel) + stop.service
+        door = greater(arrival + at_best(network, leg_out), ready + at_best(network, travel)) + stop.service
         delay = door - gather(stops, positions, first, "door")
         by_tangent = gather(stops, positions, first, "slope") * delay
         past_deadline = greater(door - gather(stops, positions, first, "deadline"), 0.0)

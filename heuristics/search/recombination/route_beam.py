@@ -101,7 +101,7 @@ def _extend(
             continue
         dual -= penalty_of(duals, label.cuts & duals.cuts[node])
         by_depot = anchor.depot if reload else DIRECTLY
-        way = go(network, (label.mean, label.variance), place, -math.inf, by_depot, stop.place, stop.release)
+        way = go(network, (label.mean, label.variance), place, -math.inf, by_depot, stop.place, stop, 0.0)
         served = visit(network, way.door, stop)
         cost = label.cost + network.travel_cost * way.travel + served.penalty
         new_score = cost - label.duals - dual
@@ -115,7 +115,9 @@ def _extend(
 @inline_kernel
 def _with_way_home(network: Network, label: Any) -> float:
     anchor, place = network.anchors[0], network.nodes[label.node].place
-    way = go(network, (label.mean, label.variance), place, -math.inf, DIRECTLY, anchor.depot, -math.inf)
+    way = go(
+        network, (label.mean, label.variance), place, -math.inf, DIRECTLY, anchor.depot, network.nodes[0], 0.0
+    )
     return label.cost + network.travel_cost * way.travel + closing_penalty(network, way.door, anchor.end)[0]
 
 

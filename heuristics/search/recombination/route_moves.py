@@ -41,7 +41,7 @@ def _cost(network: Network, route: Any, prefixes: Records, first: int, cutoff: f
         before, after, stop = prefixes[position], prefixes[position + 1], network.nodes[route.nodes[position]]
         reload = route.reloads[position]
         time, by_depot = (before.mean, before.variance), anchor.depot if reload else DIRECTLY
-        way = go(network, time, before.place, -math.inf, by_depot, stop.place, stop.release)
+        way = go(network, time, before.place, -math.inf, by_depot, stop.place, stop, 0.0)
         served = visit(network, way.door, stop)
         (after.mean, after.variance), after.place = served.ready, stop.place
         after.load = stop.load_change + (0.0 if reload else before.load)
@@ -49,7 +49,16 @@ def _cost(network: Network, route: Any, prefixes: Records, first: int, cutoff: f
         if after.cost >= cutoff or after.load > anchor.load_ceiling:
             return math.inf
     last = prefixes[route.length]
-    way = go(network, (last.mean, last.variance), last.place, -math.inf, DIRECTLY, anchor.depot, -math.inf)
+    way = go(
+        network,
+        (last.mean, last.variance),
+        last.place,
+        -math.inf,
+        DIRECTLY,
+        anchor.depot,
+        network.nodes[0],
+        0.0,
+    )
     return last.cost + network.travel_cost * way.travel + closing_penalty(network, way.door, anchor.end)[0]
 
 

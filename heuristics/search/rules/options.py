@@ -119,7 +119,7 @@ def _offer_pairs(
         via(before, reloads_before(way)),
     )
     ready = before.mean, before.variance
-    inward = go(network, ready, signed(before.place), hold, by_depot, pickup.place, pickup.release)
+    inward = go(network, ready, signed(before.place), hold, by_depot, pickup.place, pickup, 0.0)
     served = visit(network, inward.door, pickup)
     cost = charge + served.penalty + network.travel_cost * inward.travel
     slot, last, place, has_reload = pickup_node, after, signed(pickup.place), reloads_after(way)
@@ -131,7 +131,7 @@ def _offer_pairs(
                 _offer(ranked, cost + rest, (head, trip, slot, its_way), after, way)
         if stops[last].next == END:
             return
-        onward = go_on(network, served.ready, place, has_reload, stops[last])
+        onward = go_on(network, served.ready, place, has_reload, stops[last], 0.0)
         cost += network.travel_cost * (onward.travel - stops[last].leg_travel)
         slot = last = signed(stops[last].next)
         served = visit(network, onward.door, network.nodes[slot])

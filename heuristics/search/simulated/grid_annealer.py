@@ -3,9 +3,9 @@
 from wardroute.heuristics.search.annealer import Annealer
 from wardroute.heuristics.search.cooling import Cooling
 from wardroute.heuristics.search.problem import Problem
-from wardroute.heuristics.search.simulated.grid_annealing import FEW_NODES, anneal_on_grid, correct_estimates
+from wardroute.heuristics.search.simulated.grid_annealing import anneal_on_grid, correct_estimates
 from wardroute.heuristics.search.simulated.grid_prices import grid_prices
-from wardroute.heuristics.search.solution.state import State
+from wardroute.heuristics.search.solution.state import FEW_NODES, SMALL_THOROUGH_CHANCE, State
 from wardroute.model.budget import Budget
 from wardroute.model.plans.simulated.delays import Resolution
 from wardroute.model.tasks.network import Network, Records
@@ -18,8 +18,6 @@ QUICK = Resolution(points_a_deviation=2.0, near_points=128, far_points=0, neglig
 SHORT_STRING_CHANCE, TRAVEL_SHARE = 0.75, 0.3
 # A cap on the cooling's weight on travel. Tight fleets did worse with more, and with much less.
 MOST_TRAVEL_WEIGHT = 10.0
-# In a small task. A reload that the load does not call for can shorten the leg that a robot has to time.
-SMALL_THOROUGH_CHANCE = 0.4
 
 
 class GridAnnealer(Annealer):

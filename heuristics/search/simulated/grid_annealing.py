@@ -11,7 +11,7 @@ from wardroute.heuristics.search.moves.ruin import random_centre, ruin
 from wardroute.heuristics.search.simulated.grid_prices import GridPrices, route_penalty
 from wardroute.heuristics.search.simulated.nudges import nudge, reject
 from wardroute.heuristics.search.solution.routes import copy_changes
-from wardroute.heuristics.search.solution.state import UNPLACED, State, below, signed, uniform
+from wardroute.heuristics.search.solution.state import FEW_NODES, UNPLACED, State, below, signed, uniform
 from wardroute.model.tasks.network import Network
 from wardroute.runtime.kernels import inline_kernel, kernel
 
@@ -19,7 +19,7 @@ ACCEPTED, PROPOSED = 0, 1
 # A change is priced if its estimate misses by less than this share of the errors of the routes that it ruins.
 MARGIN = 0.1
 # In a small task the very optimum is expected. So the margin is wide, and so many iterations are a nudge.
-FEW_NODES, NUDGE_CHANCE = 13, 0.4
+NUDGE_CHANCE = 0.4
 # Of rejecting a random request, if that is allowed.
 REJECT_CHANCE = 0.3
 

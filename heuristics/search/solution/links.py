@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from wardroute.heuristics.search.problem import Problem
-from wardroute.heuristics.search.solution.state import END, LINK, slot_count
+from wardroute.heuristics.search.solution.state import END, LINK, empty_links, slot_count
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.stop import DEPOT, Route, Stop
 from wardroute.model.tasks.fleet_cover import indispensable, tail_for
@@ -16,7 +16,7 @@ from wardroute.model.tasks.task import Task, plan_rejecting_the_rest, tails_of
 def links_of(task: Task, problem: Problem, plan: Plan | None = None) -> Records:
     """Those of `plan`, or the robots' open stops as they stand. `problem` may have nodes after the task's."""
     numbers = NodeNumbers(task)
-    links = np.zeros(slot_count(problem), dtype=LINK)
+    links = empty_links(problem)
     following, reloads = links["next"], links["reload"]
     tails = tails_of(task, plan) if plan else _first_tails(task)
     for previous, tail in enumerate(tails, len(problem.network.nodes)):
@@ -44,10 +44,15 @@ def plan_of(task: Task, links: Records) -> Plan:
     stops = node_stops(task)
     following, reloads = links["next"].tolist(), links["reload"].tolist()
 
+    charges = links["charge"].tolist() if "charge" in (links.dtype.names or ()) else [0.0] * len(links)
+    for head, robot in enumerate(task.robots, len(stops)):
+        # A depot stop at the head of a tail says how long the robot stays where it is.
+        reloads[head] = reloads[head] or robot.route[robot.position].charge > 0
+
     def stops_after(slot: int) -> Iterator[Stop]:
         while following[slot] != END:
-            if reloads[slot]:
-                yield DEPOT
+            if reloads[slot] or charges[slot]:
+                yield Stop(None, charge=charges[slot]) if charges[slot] else DEPOT
             slot = following[slot]
             yield stops[slot]
 

@@ -1,15 +1,24 @@
 """Changing a route so that the change can be undone."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
-from wardroute.heuristics.search.solution.state import END, UNPLACED, State, anchor_of, is_spare
+from wardroute.heuristics.search.solution.charges import forget_stay, recharge
+from wardroute.heuristics.search.solution.state import END, UNPLACED, State, anchor_of, is_spare, signed
 from wardroute.heuristics.search.solution.timing import change_cost, count_parcels, retime
 from wardroute.model.tasks.network import Network, Records, has_skills
-from wardroute.runtime.kernels import inline_kernel, inner_kernel
+from wardroute.runtime.kernels import called_kernel, inline_kernel, inner_kernel
 
 # The ways into a position: a bit for a reload on each side of the new stop.
 DIRECT, RELOAD_BEFORE, RELOAD_AFTER, RELOAD_AROUND = 0, 1, 2, 3
+
+
+class Position(NamedTuple):
+    after: int
+    way: int
+
+
+NO_PICKUP = Position(END, DIRECT)
 
 
 @inline_kernel
@@ -39,8 +48,27 @@ def route_cost(network: Network, stops: Records, head: int) -> float:
 
 @inline_kernel
 def time_route(network: Network, state: State, first: int) -> None:
-    retime(network, state.stops, first)
+    _charge_and_time(network.batteries, network, state, first)
     count_parcels(state.parcels, network, state.stops, int(state.stops[first].head))
+
+
+@inline_kernel
+def _charge_and_time(batteries: Records | None, network: Network, state: State, first: int) -> None:
+    if batteries is None:
+        retime(network, state.stops, first)
+    else:
+        _time_with_charges(batteries, network, state.stops, state.calls, signed(first))
+
+
+@called_kernel
+def _time_with_charges(
+    batteries: Records, network: Network, stops: Records, calls: Records, first: int
+) -> None:
+    """A route on which the robot runs flat costs infinity."""
+    head, unchanged = signed(stops[first].head), recharge(batteries, network, stops, calls, first)
+    retime(network, stops, head if unchanged == END else unchanged)
+    if unchanged == END:
+        stops[head].tail_penalty = math.inf
 
 
 @inline_kernel
@@ -86,6 +114,7 @@ def remove_next(network: Network, state: State, slot: int) -> None:
     add_to_pool(state, here.next)
     set_reload(network, state.stops, slot, here.reload or gone.reload)
     here.next, gone.head = gone.next, UNPLACED
+    forget_stay(network.batteries, gone)
 
 
 @inner_kernel
@@ -131,7 +160,7 @@ def link(network: Network, stops: Records, node: int, after: int, way: int) -> N
 
 
 @inline_kernel
-def robot_charge(network: Network, node: Any, head: int) -> float:
+def robot_fee(network: Network, node: Any, head: int) -> float:
     """What it costs to give `node` to this robot, wherever on its route. Infinity if it may not serve it."""
     return change_cost(node, head) if has_skills(network, head - len(network.nodes), node) else math.inf
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from wardroute.heuristics.search.charging.trips import CALL
 from wardroute.heuristics.search.problem import Problem
 from wardroute.heuristics.search.solution.route_pool import RoutePool, empty_pool
 from wardroute.model.problem.instance import Matrix
@@ -19,6 +20,9 @@ END = 0
 UNPLACED = 0
 NEIGHBOURS, ADJACENT = 64, 24
 THOROUGH_CHANCE = 0.02
+# In a task of so few the very optimum is expected, and insertions are thorough by this chance where a reload
+# that the load does not call for can pay: by a shorter leg to time, a quicker period, or a charge.
+FEW_NODES, SMALL_THOROUGH_CHANCE = 13, 0.4
 # A place has one type in every call, or each kernel that takes one would be compiled twice.
 signed: Any = np.int64
 
@@ -68,6 +72,13 @@ STOP = np.dtype(
 )
 
 LINK = np.dtype([("next", np.uint32), ("reload", np.bool_)], align=True)
+
+# What each of those two has besides where there are batteries: see `charges`.
+CHARGING = [("stay", np.float64), ("charge", np.float64)]
+CHARGING_STOP, CHARGING_LINK = (
+    np.dtype([*((name, plain[name]) for name in plain.names or ()), *CHARGING], align=True)
+    for plain in (STOP, LINK)
+)
 
 CANDIDATE = np.dtype([("estimate", np.float64), ("after", np.uint32), ("way", np.uint32)], align=True)
 
@@ -130,8 +141,11 @@ class State(NamedTuple):
     travel_to: Matrix
     fleet_prices: Matrix
     robots_differ: bool
+    has_parcels: bool
+    calls: Records
+    """Room for a route whose charges are being planned."""
     parcels: Records | None
-    """None without parcels. A kernel that tests an argument for None is compiled without the other branch."""
+    """None in the paper's problem. A kernel that tests an argument for None is compiled without the rest."""
 
 
 def slot_count(problem: Problem) -> int:
@@ -140,15 +154,22 @@ def slot_count(problem: Problem) -> int:
     return len(network.nodes) + max(network.max_robots, named)
 
 
+def empty_links(problem: Problem) -> Records:
+    return np.zeros(slot_count(problem), LINK if problem.network.batteries is None else CHARGING_LINK)
+
+
 def empty_state(problem: Problem, pool_rows: int = 0) -> State:
     nodes = len(problem.network.nodes)
     slots = slot_count(problem)
     tally = np.zeros(1, dtype=TALLY)
-    tally["thorough_chance"] = THOROUGH_CHANCE
+    is_plain = problem.network.batteries is None
+    tally["thorough_chance"] = THOROUGH_CHANCE if is_plain or nodes > FEW_NODES else SMALL_THOROUGH_CHANCE
+    tally["keeps_reloads"] = problem.has_batteries
+    stop = STOP if is_plain else CHARGING_STOP
     return State(
-        stops=np.zeros(slots, dtype=STOP),
-        accepted=np.zeros(slots, dtype=STOP),
-        best=np.zeros(slots, dtype=LINK),
+        stops=np.zeros(slots, dtype=stop),
+        accepted=np.zeros(slots, dtype=stop),
+        best=empty_links(problem),
         tally=tally,
         touched=np.zeros(slots, dtype=np.int64),
         pool=np.zeros(nodes, dtype=np.int64),
@@ -164,7 +185,9 @@ def empty_state(problem: Problem, pool_rows: int = 0) -> State:
         travel_to=problem.travel_to,
         fleet_prices=problem.fleet_prices,
         robots_differ=problem.robots_differ,
-        parcels=np.zeros(slots, dtype=DELIVERY_ESTIMATE) if problem.has_parcels else None,
+        has_parcels=problem.has_parcels,
+        calls=np.zeros(0 if is_plain else nodes, CALL),
+        parcels=np.zeros(slots, dtype=DELIVERY_ESTIMATE) if problem.has_parcels or not is_plain else None,
     )
 
 
@@ -182,9 +205,14 @@ def below(state: State, limit: float) -> int:
 
 
 @inline_kernel
+def robot_of(network: Network, head: int) -> int:
+    """The index of its anchor. In a fleet without names the last one stands for every new robot."""
+    return min(head - len(network.nodes), len(network.anchors) - 1)
+
+
+@inline_kernel
 def anchor_of(network: Network, head: int) -> Any:
-    """In a fleet without names the last anchor stands for every new robot."""
-    return network.anchors[min(head - len(network.nodes), len(network.anchors) - 1)]
+    return network.anchors[robot_of(network, head)]
 
 
 @inline_kernel

@@ -6,9 +6,10 @@ They also give the share of a delay that outlasts each wait, from which insertio
 import math
 from typing import Any, NamedTuple
 
+from wardroute.heuristics.search.solution.charges import anchors_hold, charge_after
 from wardroute.heuristics.search.solution.state import END, anchor_of, signed
 from wardroute.heuristics.search.waits.normal import quick_lateness, quick_later
-from wardroute.model.plans.legs import least_time, leg_time, paid_travel
+from wardroute.model.plans.legs import least_time, leg_time, paid_travel, soonest, timed_leg
 from wardroute.model.plans.steps import (
     DELIVERY,
     PICKUP,
@@ -34,7 +35,7 @@ class Way(NamedTuple):
     travel: float
     """The travel time that is paid for."""
     duration: float
-    """Without waiting."""
+    """Without waiting or charging, at the quickest hour."""
     carry: float
     """The share of a delay that outlasts the wait to leave."""
 
@@ -58,24 +59,37 @@ def hold_at(network: Network, slot: int, reload: bool, node: int) -> float:
 
 @inline_kernel
 def go(
-    network: Network, time: Time, place: int, hold: float, by_depot: int, destination: int, release: float
+    network: Network,
+    time: Time,
+    place: int,
+    hold: float,
+    by_depot: int,
+    destination: int,
+    stop: Any,
+    charge: float,
 ) -> Way:
-    """`by_depot` is the place at which it reloads on the way, or DIRECTLY."""
+    """To the node `stop`. `by_depot` is the place at which it reloads on the way, or DIRECTLY.
+
+    It stays for `charge` there, or else where it is.
+    """
     paid, duration, carry = 0.0, 0.0, 1.0
     if by_depot != DIRECTLY:
         time = quick_later(network.waits, time[0], time[1], hold)[:2]
         leg, leg_variance = leg_time(network.legs, place, by_depot, time[0])
         time = load_up(travel(time, leg, leg_variance), network.loading_time)
         paid = paid_travel(network.legs, place, by_depot)
-        duration = leg + network.loading_time
+        duration = soonest(network.legs.timetable, paid) + network.loading_time
         place, hold = by_depot, -math.inf
-    floor = departure_floor(hold, release)
+    if charge:
+        time = load_up(time, charge)
+    floor = departure_floor(hold, stop.release)
     if floor > -math.inf:
         mean, variance, carry = quick_later(network.waits, time[0], time[1], floor)
         time = mean, variance
-    leg, leg_variance = leg_time(network.legs, place, destination, time[0])
-    paid += paid_travel(network.legs, place, destination)
-    return Way(travel(time, leg, leg_variance), paid, duration + leg, carry)
+    _, leg, leg_variance = timed_leg(network.legs, place, destination, time[0], stop.earliest)
+    ordinary = paid_travel(network.legs, place, destination)
+    duration += soonest(network.legs.timetable, ordinary)
+    return Way(travel(time, leg, leg_variance), paid + ordinary, duration, carry)
 
 
 @inline_kernel
@@ -85,10 +99,22 @@ def via(stop: Any, reload: bool) -> int:
 
 
 @inline_kernel
-def go_on(network: Network, time: Time, place: int, reload: bool, before: Any) -> Way:
+def go_on(network: Network, time: Time, place: int, reload: bool, before: Any, charge: float) -> Way:
     """From a request's stop to the one that follows `before`, or home."""
-    by_depot, release = via(before, reload and before.next != END), network.nodes[before.next].release
-    return go(network, time, place, -math.inf, by_depot, signed(before.next_place), release)
+    by_depot, stop = via(before, reload and before.next != END), network.nodes[before.next]
+    return go(network, time, place, -math.inf, by_depot, signed(before.next_place), stop, charge)
+
+
+@inline_kernel
+def go_as_planned(network: Network, time: Time, stop: Any) -> Way:
+    """On the leg that leaves a request's `stop`, at another time."""
+    return go_on(network, time, signed(stop.place), stop.reload, stop, charge_after(network.batteries, stop))
+
+
+@inline_kernel
+def planned_hold(network: Network, slot: int, stop: Any) -> float:
+    """On the leg that leaves `stop`, as its route stands."""
+    return -math.inf if slot < len(network.nodes) else anchors_hold(network.batteries, network, slot, stop)
 
 
 @inline_kernel
@@ -124,7 +150,7 @@ def _time_forwards(network: Network, stops: Records, slot: int) -> int:
     here = stops[slot]
     while here.next != END:
         node, ahead = network.nodes[here.next], stops[here.next]
-        hold = hold_at(network, slot, here.reload, here.next)
+        hold = planned_hold(network, slot, here)
         way = go(
             network,
             (here.mean, here.variance),
@@ -132,7 +158,8 @@ def _time_forwards(network: Network, stops: Records, slot: int) -> int:
             hold,
             via(here, here.reload),
             node.place,
-            node.release,
+            node,
+            charge_after(network.batteries, here),
         )
         (here.door, here.door_variance), here.leg_travel, here.leg_duration, here.floor_carry = way
         here.next_place = node.place
@@ -156,7 +183,8 @@ def _end_route(network: Network, slot: int, last: Any) -> None:
     """Only the way home is left."""
     last.next_place, last.reload = last.depot, False
     last.leg_travel = last.tail_travel = paid_travel(network.legs, last.place, last.depot)
-    last.leg_duration = last.to_depot = least_time(network.legs, last.place, last.depot)
+    last.to_depot = least_time(network.legs, last.place, last.depot)
+    last.leg_duration = soonest(network.legs.timetable, last.to_depot)
     last.from_depot = math.inf
     last.door, last.door_variance = travel((last.mean, last.variance), last.leg_duration, 0.0)
     last.floor_carry = 1.0  # There is no release to wait for.
@@ -172,7 +200,9 @@ def _end_route(network: Network, slot: int, last: Any) -> None:
         last.tail_penalty = anchor.idle_cost
         return
     ready, hold = (last.mean, last.variance), hold_at(network, slot, False, END)
-    home = go(network, ready, signed(last.place), hold, DIRECTLY, signed(last.depot), -math.inf).door
+    home = go(
+        network, ready, signed(last.place), hold, DIRECTLY, signed(last.depot), network.nodes[END], 0.0
+    ).door
     last.door, last.door_variance = home
     last.tail_penalty, last.slope = closing_penalty(network, home, anchor.end)
 

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from wardroute.heuristics.search.waits.normal import LEADS, ROW, STEPS
-from wardroute.model.plans.legs import leg_time
+from wardroute.model.plans.legs import ordinary_time
 from wardroute.model.plans.timing import normal_cdf
 from wardroute.model.tasks.network import Network, Records
 
@@ -29,11 +29,14 @@ SAMPLED_LEGS = 64
 def with_simulated_estimate(network: Network, distribution: str) -> Network:
     nodes, places = network.nodes.copy(), network.nodes["place"]
     sample = places[np.linspace(0, len(places) - 1, min(SAMPLED_LEGS, len(places))).astype(int)].tolist()
-    legs = [leg_time(network.legs, *ends, 0.0) for ends in zip(sample, np.roll(sample, 1), strict=True)]
+    legs = [ordinary_time(network.legs, *ends) for ends in zip(sample, np.roll(sample, 1), strict=True)]
+    # Levels are worked out from the nodes too, and have to be exact.
+    has_batteries = network.batteries is not None and np.isfinite(network.batteries["full"]).any()
+    late_start = 0.0 if has_batteries else LATE_START
     if len(network.legs.variances):
-        nodes["earliest"] += LATE_START * np.sqrt(network.legs.variances[sample].mean(axis=0)[places])
+        nodes["earliest"] += late_start * np.sqrt(network.legs.variances[sample].mean(axis=0)[places])
     else:
-        nodes["earliest"] += LATE_START * math.sqrt(network.legs.uniform_variance)
+        nodes["earliest"] += late_start * math.sqrt(network.legs.uniform_variance)
     skew = LEAST_SKEW
     if distribution == "lognormal":
         services = zip(nodes["service"].tolist(), nodes["service_variance"].tolist(), strict=True)
