@@ -109,7 +109,7 @@ def periods_on(
         matrices = {name: square(values, f"{label}: {name}", locations) for name, values in given.items()}
         checked.append(replace(period, **matrices))  # type: ignore[arg-type]
     for one, other in combinations([each for each in checked if each.delay is None], 2):
-        if _overlap(one, other):
+        if overlap(one, other):
             raise InputError(
                 f"{period_in_words(one)} and {period_in_words(other)} overlap, and both have travel_times; "
                 "end one where the other starts"
@@ -117,7 +117,7 @@ def periods_on(
     return tuple(checked)
 
 
-def _overlap(one: Period, other: Period) -> bool:
+def overlap(one: Period, other: Period) -> bool:
     if not (one.daily or other.daily):
         return one.start < other.end and other.start < one.end
     later = (other.start - one.start) % DAY

@@ -66,7 +66,7 @@ def _nudge(batteries: Records, network: Network, state: State, centre: int, is_s
 
     while before != head and not stops[before].reload:
         before = signed(stops[before].previous)
-    if not (stops[before].reload or anchor_of(network, head).at_depot):
+    if not (state.tally[0].varies_stays and (stops[before].reload or anchor_of(network, head).at_depot)):
         return
     cost, stay = route_cost(network, stops, head), stops[before].stay
     _set_stay(network, state, before, _random_stay(batteries, network, state, before))

@@ -103,6 +103,7 @@ TALLY = np.dtype(
         ("charged", np.bool_),  # whether the annealing pays for robots
         ("short_string_chance", np.float64),  # of a ruin that takes only short strings
         ("keeps_reloads", np.bool_),  # whether a ruin seldom drops those that the load does not need
+        ("varies_stays", np.bool_),  # whether a robot may charge for longer than its trip needs
         ("thorough_chance", np.float64),  # of an insertion
         ("span", np.int64),  # robots from here on have never been used
         ("touched", np.int64),
@@ -164,7 +165,7 @@ def empty_state(problem: Problem, pool_rows: int = 0) -> State:
     tally = np.zeros(1, dtype=TALLY)
     is_plain = problem.network.batteries is None
     tally["thorough_chance"] = THOROUGH_CHANCE if is_plain or nodes > FEW_NODES else SMALL_THOROUGH_CHANCE
-    tally["keeps_reloads"] = problem.has_batteries
+    tally["keeps_reloads"] = tally["varies_stays"] = problem.has_batteries
     stop = STOP if is_plain else CHARGING_STOP
     return State(
         stops=np.zeros(slots, dtype=stop),
