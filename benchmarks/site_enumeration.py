@@ -17,6 +17,7 @@ from wardroute import Task
 TRIALS = {
     "search": faults.search_faults,
     "simple-bound": faults.simple_bound_faults,
+    "quickest": faults.quickest_faults,
     "certify": faults.certify_faults,
     "milp-routes": faults.milp_routes_faults,
 }

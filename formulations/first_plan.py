@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from wardroute.formulations.refusals import refuse_features
 from wardroute.model.plans.activity import activity_at
 from wardroute.model.plans.evaluate import loads_after
 from wardroute.model.plans.plan import Plan
@@ -29,6 +30,7 @@ class _Route(NamedTuple):
 
 def first_plan(task: Task, timer: Timer) -> Plan:
     """Cheapest insertion in order of deadline. Once time is up, only the ends of routes are tried."""
+    refuse_features(task.instance, "the first plan of an exact method", ("batteries",))
     routes = [_Route(robot, robot.robot_id, list(robot.tail[:-1])) for robot in task.robots]
     shares = indispensable(task) if task.instance.robots else {}
     for name in task.spare_robots:

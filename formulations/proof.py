@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wardroute.formulations.first_plan import first_plan
+from wardroute.formulations.refusals import refuse_features
 from wardroute.formulations.scaled_solve import FINEST_SHARE, solve_scaled
 from wardroute.model.budget import Budget, Progress
 from wardroute.model.plans.plan import Plan
@@ -86,6 +87,7 @@ def prove(
 
 def whole_part(task: Task, warm_start: Plan | None) -> Part:
     """Every fleet size at once, in the user's own units, for a model that is written to a file."""
+    refuse_features(task.instance, "this model")
     mean = task.with_objective("mean")
     proof = _Proof(mean, warm_start or first_plan(mean, Timer()), "", lambda part: Finding(0.0))
     return proof.part(proof.sizes, Timer())

@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from wardroute.formulations.refusals import refuse_features
 from wardroute.model.fields import LARGEST_NUMBER
 from wardroute.model.plans.activity import Activity, activities_of
 from wardroute.model.plans.evaluate import schedule
@@ -34,6 +35,7 @@ _MOST_CASES = 7
 class Relaxation:
     def __init__(self, task: Task) -> None:
         self.task, instance = task, task.instance
+        refuse_features(instance, "the relaxation for branch-and-price")
         self._start = self._first_shift = min(robot.start for robot in robot_types(instance))
         if any(request.release <= self._start for request in instance.dynamic_requests):
             self._start = instance.parameters.start  # Or they would turn static.
@@ -96,9 +98,9 @@ class Relaxation:
             parcel_capacity=None,
         )
         places = np.array(list(map(instance.place, self._places)))
-        open_ids = {request.id for request in self.task.requests}
+        to_fetch = {stop.request.id for stop in self.task.activities if stop.is_pickup}
         stops = [
-            (stop, request.id in open_ids)
+            (stop, request.id in to_fetch)
             for request in instance.requests
             for stop in activities_of(instance, request)
         ]
@@ -107,7 +109,7 @@ class Relaxation:
             capacity=max(robot.capacity for robot in fleet) or 1.0,
             depot=_ANY_DEPOT,
             locations=list(map(Location, [_ANY_DEPOT, *self._places.values()])),
-            requests=[self._request(stop, is_open) for stop, is_open in stops],
+            requests=[self._request(stop, is_to_fetch) for stop, is_to_fetch in stops],
             travel_times=self._with_any_depot(instance.travel[np.ix_(places, places)]),
             travel_variances=self._with_any_depot(least_variances(legs_of(instance), places)),
             parameters=parameters,
@@ -123,9 +125,9 @@ class Relaxation:
         relaxed[1:, 0] = legs[:, depots].min(axis=1)
         return relaxed
 
-    def _request(self, stop: Activity, is_open: bool) -> Request:
+    def _request(self, stop: Activity, is_to_fetch: bool) -> Request:
         request, release = stop.request, stop.release
-        if request.pickup and not stop.is_pickup and is_open and self._timing != "stochastic":
+        if is_to_fetch and not stop.is_pickup and self._timing != "stochastic":
             pickup = activities_of(self.task.instance, request)[0]
             release = max(pickup.release, pickup.earliest) + pickup.service
         soonest = self._start if self._timing == "stochastic" else self._first_shift
@@ -176,4 +178,7 @@ def _name(stop: Stop) -> str:
 
 
 def _renamed(route: Route) -> Route:
-    return tuple(Stop(stop.request and _name(stop), stop.hold_until) for stop in route)
+    """A report stays, since it can put a robot sooner than planned, and takes its variance away."""
+    return tuple(
+        replace(stop, request=stop.request and _name(stop), pickup=False, stranded_at=None) for stop in route
+    )

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from wardroute.formulations.first_plan import first_plan
+from wardroute.formulations.refusals import refuse_features
 from wardroute.formulations.scaling import Scaling
 from wardroute.model.budget import Budget, Progress
 from wardroute.model.plans.plan import Plan
@@ -21,6 +22,7 @@ Solve = Callable[[Task, Budget, Plan], Outcome]
 
 def solve_scaled(task: Task, budget: Budget, warm_start: Plan | None, solve: Solve) -> Outcome:
     """`solve` gets a task in sane units and a legal plan for it, which costs more than nothing."""
+    refuse_features(task.instance, "this exact method")
     timer = Timer(budget.time_limit)
     with stopping_on_interrupt():
         if not task.requests:

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from wardroute.formulations.refusals import refuse_features
 from wardroute.model.plans.activity import activities_of
 from wardroute.model.plans.evaluate import schedule, schedules
 from wardroute.model.plans.plan import Plan
@@ -34,7 +35,7 @@ LONGEST, LONGEST_PRICED_OUT, LATEST_START, NEGLIGIBLE = 2.0**11, 2.0**22, 2.0**1
 # The price of a typical step of time, in multiples of the incumbent's cost, is cut to these or dropped.
 HIGHEST_RATE, LOWEST_RATE = 1e4, 1e-11
 _MOMENTS = ("start", "end", "earliest", "latest", "release")
-_MOMENTS_OF_A_STOP = ("hold_until", "done_at", "overdue_at", "out_at")
+_MOMENTS_OF_A_STOP = ("hold_until", "done_at", "overdue_at", "out_at", "left_at")
 
 Part = TypeVar("Part", Parameters, Request, Pickup, Robot)
 
@@ -46,6 +47,7 @@ class Scaling:
     """
 
     def __init__(self, task: Task, incumbent: Plan, ceiling: float | None = None) -> None:
+        refuse_features(task.instance, "a change of units")
         self.task, self._ceiling = task, task.cost(incumbent) if ceiling is None else ceiling
         self._step = _typical_step(task, incumbent, self._ceiling)
         self._time_unit = _unit(self._step, SANE_STEP)

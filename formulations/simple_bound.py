@@ -2,11 +2,13 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wardroute.model.plans.legs import least_times, legs_of
+from wardroute.model.plans.legs import quickest_times
+from wardroute.model.problem.instance import Matrix, has_batteries, without_batteries
 from wardroute.model.tasks.anchor import anchors_of, sunk_cost
 from wardroute.model.tasks.fleet_cover import least_fleet_prices
 from wardroute.model.tasks.task import Task
@@ -16,15 +18,20 @@ Floats = NDArray[np.float64]
 
 def simple_bounds(task: Task) -> dict[int, float]:
     """For each number of robots, in any objective: their price, the least travel and the least lateness."""
-    entries, paid = _least_entries(task), len(task.robots)
+    instance, paid = task.instance, len(task.robots)
+    entries = _least_entries(task, instance.travel)
     floor = sunk_cost(task) + _least_for_locations(task, entries)
+    if (quickest := quickest_times(instance)) is not instance.travel:
+        entries = _least_entries(task, quickest)
+    if has_batteries(instance):  # By way of other stops, a robot may get to a ward that is beyond its range.
+        task = replace(task, instance=without_batteries(instance))
     prices, lateness = least_fleet_prices(task), _least_lateness_costs(task, entries)
     return {size: floor + prices[size - paid] + lateness.get(size, 0.0) for size in task.fleet_sizes}
 
 
-def _least_entries(task: Task) -> dict[str, float]:
+def _least_entries(task: Task, times: Matrix) -> dict[str, float]:
     """By location of a stop: the shortest leg from elsewhere. 0 where a robot may already be."""
-    instance, times = task.instance, least_times(legs_of(task.instance))
+    instance = task.instance
     starts = {name for anchor in anchors_of(task) for name in (anchor.location, anchor.type.depot)}
     names = list(starts | {stop.location for stop in task.activities})
     places = np.array(list(map(instance.place, names)), np.int64)

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy.special import ndtr
 
+from wardroute.formulations.refusals import refuse_features
 from wardroute.model.plans.activity import activities_of
 from wardroute.model.plans.evaluate import lateness_price, schedule
 from wardroute.model.plans.legs import least_variances, legs_of
@@ -27,11 +28,12 @@ class Underestimate:
 
     def __init__(self, simulated: Task, timing: Literal["mean", "lower normal"]) -> None:
         instance = simulated.instance
+        refuse_features(instance, "an underestimate of the simulated objective")
         if timing != "mean" and instance.parameters.distribution == "lognormal":
             instance = _with_normal_times(instance)
         pending = tuple(instance.request(request.id) for request in simulated.pending)
         self.task = replace(simulated, instance=instance, pending=pending).with_objective(timing)
-        self.correction = _committed_cost(simulated) - _committed_cost(self.task)
+        self.correction = committed_legs_cost(simulated) - committed_legs_cost(self.task)
 
 
 def normal_below(mean: Any, variance: Any, quantile: float) -> tuple[Any, Any]:
@@ -78,7 +80,7 @@ def _with_normal_services(instance: Instance, request: Request) -> Request:
     return replace(request, pickup=pickup, **services[-1])
 
 
-def _committed_cost(task: Task) -> float:
+def committed_legs_cost(task: Task) -> float:
     """Of the legs up to each anchor. Whether a robot is late at a depot depends on what follows."""
     instance, costs = task.instance, []
     for robot in task.robots:

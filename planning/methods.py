@@ -24,7 +24,9 @@ _SEARCH_FEATURES = frozenset(
 )
 _MILP_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost", "skills"})
 _CPSAT_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost", "skills"})
-_ROUTES_FEATURES = frozenset({"parcels", "robots", "loading_time", "end", "lateness_cost", "skills"})
+_ROUTES_FEATURES = frozenset(
+    {"parcels", "robots", "loading_time", "end", "lateness_cost", "skills", "periods"}
+)
 _BRANCH_AND_PRICE_FEATURES = frozenset({"loading_time", "end", "lateness_cost"})
 NO_RULES = "cannot keep rules of your own"
 _EVERY_OBJECTIVE = ("stochastic", "mean", "simulated")

@@ -1,6 +1,7 @@
 """A task that branch-and-price takes, in which no route costs more than it really does.
 
-It has no rules, and parcels and named robots are relaxed. The simulated objective is underestimated.
+It has no rules, each leg is at its quickest, and parcels and named robots are relaxed. The simulated
+objective is underestimated. So its steps are monotone, even where periods make the true ones not so.
 """
 
 import math
@@ -9,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from wardroute.formulations.milp_routes.columns import committed_cost
+from wardroute.formulations.quickest import Quickest
 from wardroute.formulations.relaxation import Relaxation
 from wardroute.formulations.underestimate import Underestimate
 from wardroute.model.plans.plan import Plan
@@ -31,6 +33,9 @@ class LowerModel:
 
     def __init__(self, true_task: Task, guide: Plan) -> None:
         self.true_task, task, stops = true_task, replace(true_task, rules=()), node_stops(true_task)
+        if task.instance.periods:
+            quickest = Quickest(task)
+            task, guide = quickest.task, quickest.plan(guide)
         if task.objective == "simulated":
             # A normal below a lognormal leg is shorter too, which can lose more than its variance gains.
             lower = Underestimate(task, "lower normal").task

@@ -13,6 +13,7 @@ from wardroute.formulations.milp_routes.lower_model import LowerModel, is_priced
 from wardroute.formulations.milp_routes.partitioning import Partitioning, cheapest_of_each_set
 from wardroute.formulations.milp_routes.pools import solve_by_pools
 from wardroute.formulations.milp_routes.rounds import Rounds
+from wardroute.formulations.refusals import refuse_features
 from wardroute.formulations.simple_bound import simple_bounds
 from wardroute.model.budget import Budget
 from wardroute.model.plans.plan import Plan
@@ -40,6 +41,7 @@ def solve_milp_routes(
 
     `write_model` is a path that ends in .lp or .mps. It gets the routes that the solver was given.
     """
+    refuse_features(task.instance, "milp-routes", ("batteries",))
     solver, path = known_solver(solver), None if write_model is None else model_path(write_model)
     warn_if_no_proof(solver)
     listed: list[Column] = []

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from wardroute.formulations.refusals import has_site_features
 from wardroute.model.budget import Budget
 from wardroute.model.plans.plan import Plan
 from wardroute.model.problem.features import features_of
@@ -24,6 +25,7 @@ from wardroute.planning.bounds.fallbacks import (
     outcome_with,
     unless_out_of_memory,
 )
+from wardroute.planning.bounds.quickest import prove_at_quickest
 from wardroute.planning.bounds.simulated import prove_simulated, relaxed_simulated_bounds
 from wardroute.planning.bounds.warm_starts import warm_starts
 from wardroute.planning.methods import EXACT_METHODS, POLICIES
@@ -103,6 +105,8 @@ def _proofs_that_fit(task: Task, budget: Budget, plan: Plan, *, searching: bool)
 
 def _best_proofs(task: Task, budget: Budget, plan: Plan, *, searching: bool) -> list[Outcome]:
     """Branch-and-price's. Where it lacks a feature: its bound on a relaxation, and a compact model's."""
+    if has_site_features(task.instance):
+        return [prove_at_quickest(task, budget, plan, partial(_best_proofs, searching=True))]
     if EXACT_METHODS["exact"].takes(task):
         return [prove(task, "exact", budget, [plan], searching=searching)]
     if task.objective == "simulated" and not needs_relaxing(task):

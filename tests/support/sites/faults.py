@@ -7,6 +7,8 @@ import numpy as np
 from support.sites.plans import keeps_its_level, random_site_plan
 from wardroute import Budget
 from wardroute.formulations.milp_routes.solve import solve_milp_routes
+from wardroute.formulations.quickest import Quickest
+from wardroute.formulations.relaxation import Relaxation
 from wardroute.formulations.simple_bound import simple_bounds
 from wardroute.heuristics.search.solver import search
 from wardroute.model.solver import conclude, cost_tolerance
@@ -38,6 +40,24 @@ def _claims(task, outcome, reports):
     ruled_out = outcome.objective - cost_tolerance(task.instance, outcome.objective)
     overall = max([outcome.bound, *(report.bound or 0.0 for report in reports)])
     return {size: max(overall, outcome.fleet_bounds.get(size, ruled_out)) for size in task.fleet_sizes}
+
+
+def quickest_faults(task, seed, optima=None):
+    """Plan by plan, which catches more than the optimum can."""
+    quickest = Quickest(task)
+    lower, correction, relaxation = quickest.task, quickest.correction, None
+    if task.objective != "simulated":  # That is underestimated before it is relaxed.
+        relaxation = Relaxation(lower)
+    for draw in range(12):
+        plan = random_site_plan(task, np.random.default_rng([seed, draw]), 1000)
+        bounds = {"quickest": lower.cost(quick := quickest.plan(plan))}
+        lower.verify(quick)
+        if relaxation is not None:
+            cost = relaxation.relaxed.cost(relaxation.relaxed_plan(quick))
+            bounds["relaxed"] = relaxation.true_bounds({len(plan.routes): cost})[len(plan.routes)]
+        for name, bound in bounds.items():
+            if _is_above(bound + correction, task.cost(plan)):
+                yield f"a plan of {task.cost(plan)} has the {name} bound {bound + correction}"
 
 
 def simple_bound_faults(task, seed, optima):
