@@ -20,6 +20,7 @@ TRIALS = {
     "quickest": faults.quickest_faults,
     "certify": faults.certify_faults,
     "milp-routes": faults.milp_routes_faults,
+    "milp-routes-ruled": faults.ruled_faults,
 }
 
 
@@ -31,7 +32,7 @@ def optima_of(task: Task, journal: Journal) -> dict[int, float]:
 
 
 def trial(name: str, seed: int, arguments: argparse.Namespace, enumerated: Journal) -> list[str]:
-    features = ("periods",) if name == "milp-routes" else arguments.features
+    features = ("periods",) if name.startswith("milp-routes") else arguments.features
     task = site_task(seed, features, arguments.objective, arguments.keep_order and name != "search")
     return list(TRIALS[name](task, seed, optima_of(task, enumerated)))
 

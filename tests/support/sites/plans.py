@@ -24,11 +24,11 @@ def keeps_its_level(task, plan):
     return not any(battery_fault(task.instance, *each) for each in routes)
 
 
-def random_site_plan(task, rng, draws=60):
+def random_site_plan(task, rng):
     """A legal plan that is seldom any good, with charges on the grid."""
     spares = task.spare_robots if task.instance.robots else [None] * task.most_new_robots
     fleet = [*(robot.robot_id for robot in task.robots), *spares]
-    for _ in range(draws):
+    for _ in range(60):
         kept = (robot.open_stops if task.keep_order else sorted(robot.on_board) for robot in task.robots)
         tails = [*([name for name in stops if name] for stops in kept), *([] for _ in spares)]
         placed, rejected = {name for tail in tails for name in tail}, []
