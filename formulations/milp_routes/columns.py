@@ -7,10 +7,9 @@ from typing import NamedTuple
 from wardroute.model.plans.evaluate import cost_of, lateness_price, schedule
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.stop import DEPOT, Route, Stop
-from wardroute.model.tasks.legality import can_carry
+from wardroute.model.tasks.legality import can_carry, schedule_breaches
 from wardroute.model.tasks.robot_state import RobotState, route_with_tail
 from wardroute.model.tasks.task import Task, plan_rejecting_the_rest, tails_of
-from wardroute.model.tasks.user_rules import breaches
 
 
 class Column(NamedTuple):
@@ -40,7 +39,8 @@ def priced(task: Task, index: int, tail: Route) -> Column | None:
     route = route_with_tail(robot, tail, task.now)
     visits = schedule(task.instance, route, task.objective, robot_id)
     is_unchanged = robot is not None and route == robot.route
-    if not is_unchanged and breaches(task.rules, visits, task.instance, robot_id):
+    broken = () if is_unchanged else schedule_breaches(task, robot, robot_id, visits)
+    if not all(breach.is_excused for breach in broken):
         return None
     alone = Plan([route], (), None if robot_id is None else [robot_id])
     return Column(index, tail, cost_of(task.instance, alone, [visits]).total)

@@ -9,13 +9,14 @@ import pytest
 
 import wardroute
 from support.branching import handicapped
-from support.corridor import at, corridor, first_decision, parcel, text_of
+from support.corridor import at, corridor, first_decision, parcel, plan_of, text_of
 from support.enumeration import cheapest_cost
 from support.ruled import OBJECTIVES, faults, free_task, most_stops, ruled_task, trips_of
 from support.scopes import SCOPES, awkward_task, random_plan
 from wardroute import Budget, InfeasibleError, InputError, Robot, SolverError
 from wardroute.formulations.milp_routes import best_plan, rounds
 from wardroute.formulations.milp_routes.solve import solve_milp_routes
+from wardroute.model.live.day import Day
 from wardroute.model.tasks.stages import static_task
 from wardroute.runtime.errors import RuleError
 
@@ -152,3 +153,24 @@ def test_the_written_model_has_the_optimum_in_the_users_units(tmp_path):
     assert problem.objective.value() == result.objective == 3.012e7
     with pytest.raises(InputError, match=r"ends in \.lp or \.mps"):
         solved(FOUR, write_model=tmp_path / "routes.txt")
+
+
+def test_it_knows_that_a_robot_has_reported_sooner_than_planned():
+    requests = parcel("p", 30, 31, {"earliest": 30}, latest=12), at("b", 29, release=10, latest=14)
+    instance = corridor(*requests, max_robots=1)
+    day = Day.begin(instance, plan_of("p p"), 1)
+    route = list(day.plan.routes[0])
+    route[1] = replace(route[1], done_at=10.0)
+    task = day.with_routes({0: tuple(route)}).task(instance.request("b")).with_objective("mean")
+    outcome = solve_milp_routes(task, Budget(), task.plan([["b", "p"]]))
+    assert (outcome.status, text_of(outcome.plan)) == ("optimal", "p p b")
+
+
+def test_a_route_may_go_on_breaking_a_rule_by_what_events_account_for():
+    def not_a(visits, instance, robot):
+        return any(visit.request == "a" for visit in visits)
+
+    task = first_decision(corridor(at("a", 5), at("b", 5, release=1)), "a")
+    task = replace(task, rules=(not_a,), robots=(replace(task.robots[0], excused=(1.0,)),))
+    outcome = solve_milp_routes(task, Budget())
+    assert (outcome.status, text_of(outcome.plan)) == ("optimal", "a b")

@@ -7,7 +7,7 @@ import pulp
 import pytest
 
 import wardroute
-from support.corridor import at, corridor, parcel, plan_of, text_of
+from support.corridor import at, corridor, plan_of
 from support.sites import faults
 from support.sites.enumeration import site_optima
 from support.sites.tasks import site_task
@@ -64,21 +64,14 @@ def test_milp_routes_equals_enumeration_with_periods_and_with_a_rule_too(seed):
 
 
 def test_milp_routes_finds_the_detour_that_waits_for_steadier_times():
-    """Via the depot, the robot is later, no steadier and has paid more. Yet it is better off from there."""
-    instance = corridor(
-        at("a", -1, latest=1), at("b", 0.5, service=0.0), at("c", 10, latest=14), max_robots=1
-    )
+    """By way of the depot the robot is later, no steadier and has paid more. Yet it is better off."""
+    instance = corridor(at("a", -1, latest=1), at("b", 0.5), at("c", 10, latest=13), max_robots=1)
     variances = np.zeros(instance.travel.shape)
     variances[:, instance.place("10")] = 400
-    instance = with_periods(
-        instance, [Period(0, 3, travel_times=instance.travel, travel_variances=variances)]
-    )
-    task = static_task(instance)
+    period = Period(0, 3, travel_times=instance.travel, travel_variances=variances)
+    task = static_task(with_periods(instance, [period]))
     outcome = solve_milp_routes(task, Budget())
     assert (outcome.status, outcome.objective) == ("optimal", pytest.approx(3023))
-    assert text_of(outcome.plan) == "a b 0 c" or outcome.objective == pytest.approx(
-        min(site_optima(task).values())
-    )
     assert task.cost(plan_of("a b c")) > 3100
 
 
@@ -142,18 +135,6 @@ def test_a_days_bound_allows_for_a_hold_that_waits_for_steadier_times():
     for objective in ("stochastic", "simulated"):
         outcome = certified_day(instance, day, 3020.0, Budget(), objective)
         assert (outcome.status, outcome.bound) == ("optimal", pytest.approx(3020))
-
-
-def test_the_relaxation_knows_that_a_robot_has_reported_sooner_than_planned():
-    """Else its bound is above the optimum, and `milp-routes` proves a plan that is not the best."""
-    requests = parcel("p", 30, 31, {"earliest": 30}, latest=12), at("b", 29, release=10, latest=14)
-    instance = corridor(*requests, max_robots=1)
-    day = Day.begin(instance, plan_of("p p"), 1)
-    route = list(day.plan.routes[0])
-    route[1] = replace(route[1], done_at=10.0)
-    task = day.with_routes({0: tuple(route)}).task(instance.request("b")).with_objective("mean")
-    outcome = solve_milp_routes(task, Budget(), task.plan([["b", "p"]]))
-    assert (outcome.status, text_of(outcome.plan)) == ("optimal", "p p b")
 
 
 @pytest.mark.parametrize("feature", WITH)

@@ -76,12 +76,13 @@ def _evaluated(task, robot, robot_id, tail):
     return task.cost(Plan([route], (), robot_id and [robot_id])) if route else 0.0
 
 
-def _keeps_rules(task, robot, robot_id, tail):
+def keeps_rules(task, robot, robot_id, tail):
     """A paid robot's route that stays as it is need not."""
     if not task.rules:
         return True
     route = route_with_tail(robot, stops_of(tail), task.now)
-    return (robot is not None and route == robot.route) or not route_breaches(task, robot, robot_id, route)
+    is_unchanged = robot is not None and route == robot.route
+    return is_unchanged or all(each.is_excused for each in route_breaches(task, robot, robot_id, route))
 
 
 def _cheapest_tails(task, robot, robot_id):
@@ -124,7 +125,7 @@ def _cheapest_tails(task, robot, robot_id):
                 total = math.inf
             elif task.objective not in BY_OWN_ARITHMETIC:
                 total = _evaluated(task, robot, robot_id, tail)
-            if total < best.get(served, (math.inf,))[0] and _keeps_rules(task, robot, robot_id, tail):
+            if total < best.get(served, (math.inf,))[0] and keeps_rules(task, robot, robot_id, tail):
                 best[served] = total, tail
         if at_depot:
             mean += parameters.loading_time

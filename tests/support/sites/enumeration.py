@@ -11,6 +11,7 @@ from itertools import product
 
 import numpy as np
 
+from support.enumeration import keeps_rules
 from support.sites.plans import charge_grid
 from wardroute import Stop
 from wardroute.model.plans.activity import location_of
@@ -19,7 +20,6 @@ from wardroute.model.plans.legs import least_variances, legs_of, quickest_times,
 from wardroute.model.plans.stop import DEPOT
 from wardroute.model.problem.instance import battery_of, robot_skills, without_batteries
 from wardroute.model.tasks.charging import battery_fault
-from wardroute.model.tasks.legality import route_breaches
 from wardroute.model.tasks.robot_state import route_with_tail
 
 # A route that can gain no more than this share is not tried.
@@ -219,6 +219,6 @@ class _Tails:
             for charge in self.charges:
                 if not self._try_charges((*tail[:at], Stop(None, charge=charge), *tail[at + 1 :]), at + 1):
                     break
-        elif (self.robot and route == self.robot.route) or not route_breaches(task, route, robot_id):
+        elif keeps_rules(task, self.robot, robot_id, tail):
             self._best = cost, tail
         return True
