@@ -92,7 +92,7 @@ def load(
             of `Period` objects.
         encoding: The code page of files that are not Unicode.
         columns: The title of a field's column, such as {"latest": "Due by"}. An empty title means none.
-            That of "skills" is in the table of robots.
+            Those of "skills" and of the battery are in the table of robots.
         priorities: What a table's words mean, such as {"Routine": "low"}.
         shortest_paths: Take the quickest way through the travel times, and an empty cell for no direct way.
         preset: "classic" reads a benchmark file by its own set's rules. Other arguments override it.

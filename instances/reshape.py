@@ -1,11 +1,17 @@
-"""A smaller instance, or one with rounded travel times."""
+"""A smaller instance, one with rounded travel times, or one as an earlier release read it."""
 
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from wardroute.model.problem.instance import Instance, Matrix, locations_in_use
+from wardroute.model.problem.instance import (
+    Instance,
+    Matrix,
+    locations_in_use,
+    without_batteries,
+    without_skills,
+)
 from wardroute.model.problem.period import MATRICES, Period
 from wardroute.runtime.errors import InputError
 
@@ -31,6 +37,11 @@ def first_requests(instance: Instance, count: int) -> Instance:
         if kept != []:  # Else it delays no leg that is left.
             periods.append(replace(period, locations=kept, **cut(period)))
     return replace(instance, requests=requests, locations=locations, periods=periods, **cut(instance))
+
+
+def as_release_2_read_it(instance: Instance) -> Instance:
+    """Release 0.2.0 read the same tables without needs, skills and batteries. Its files have that hash."""
+    return without_batteries(without_skills(instance))
 
 
 def rounded(instance: Instance, rounding: str) -> Instance:

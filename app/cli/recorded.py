@@ -6,7 +6,8 @@ from typing import Any
 from wardroute.cli.console import print_note
 from wardroute.cli.options import PAIR_FLAGS, SITE_OPTIONS, InstanceOptions
 from wardroute.instances.loading import load
-from wardroute.model.problem.instance import Instance, without_skills
+from wardroute.instances.reshape import as_release_2_read_it
+from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import Parameters
 from wardroute.model.result import Provenance, Result
 from wardroute.runtime.errors import InputError
@@ -53,6 +54,11 @@ def instance_for(result: Result, source: str, options: InstanceOptions, seed: in
             "The result was made without the requests' needs, and is now held to them. Release 0.2.0 did "
             "not read them from a table; --column needs= reads it as that did."
         )
+    elif instance.fingerprint() != record.instance_hash and any(each.battery for each in instance.robots):
+        print_note(
+            "The result was made without the robots' batteries, and is now held to them. Release 0.2.0 did "
+            "not read them from a table; --column battery= reads it as that did."
+        )
     for name in changed_parameters(result, instance):
         now = getattr(instance.parameters, name)
         print_note(f"The result was made with {name} {recorded[name]}; it is now {now}.")
@@ -67,6 +73,6 @@ def changed_parameters(result: Result, instance: Instance) -> list[str]:
 
 
 def _is_made_for(record: Provenance, instance: Instance) -> bool:
-    """Or for the same tables, without their needs and skills."""
+    """Or for the same tables, without their needs, skills and batteries."""
     stored = record.instance_hash
-    return instance.fingerprint() == stored or without_skills(instance).fingerprint() == stored
+    return instance.fingerprint() == stored or as_release_2_read_it(instance).fingerprint() == stored

@@ -74,5 +74,5 @@ def _share(cell: Any, mark: str | None, title: str) -> float:
 
 
 def _wrong_unit(field: str, text: str, fault: str, title: str) -> InputError:
-    escape = ", or rename the column to leave it out" if title else ""
+    escape = f", or leave the column out with --column {field}=" if title else ""
     return InputError(f"{quoted(text)} {fault}; give {_MEANINGS[field]}{escape}")

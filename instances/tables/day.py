@@ -167,7 +167,7 @@ def _robots_in(
 def _read_robots(
     found: tuple[Table, Row], site: Site, names: Sequence[str], clock_times: bool, parameters: Parameters
 ) -> Sequence[Robot]:
-    table = RobotTable(*found, Locations(names).find, site.words.columns.get("skills"))
+    table = RobotTable(*found, Locations(names).find, site.words.columns)
     return tuple(table.read(clock_times, parameters))
 
 

@@ -21,7 +21,7 @@ from wardroute.instances.tables.cells.table import (
     required,
 )
 from wardroute.instances.tables.cells.times import as_time_of_day, clock_text
-from wardroute.instances.tables.cells.titles import column_titled, fields_titled
+from wardroute.instances.tables.cells.titles import OF_ROBOTS, column_titled, fields_titled
 from wardroute.instances.tables.cells.units import unit_in_title
 from wardroute.instances.tables.cells.words import Spellings, words_in
 from wardroute.model.problem.battery import battery_from
@@ -67,13 +67,13 @@ def find_robots(tables: Sequence[Table], *, is_given: bool) -> tuple[Table, Row]
 
 
 class RobotTable:
-    """`skills_title` is what the user says heads the skills. An empty one means that nothing does."""
+    """`given` has the titles that the user says head some fields. An empty one means that nothing does."""
 
     def __init__(
-        self, table: Table, header: Row, find_location: Callable[[str], str], skills_title: str | None
+        self, table: Table, header: Row, find_location: Callable[[str], str], given: Mapping[str, str]
     ) -> None:
         self.table, self.header, self.find_location, self.problems = table, header, find_location, Problems()
-        self.columns = self._columns(skills_title)
+        self.columns = self._columns({field: given[field] for field in OF_ROBOTS if field in given})
         self.spellings = Spellings()
         self.rows = table.body(header, MAX_ROBOTS, "robots")
         for field in self.columns.keys() & {"skills", *BATTERY_FIELDS}:
@@ -81,15 +81,14 @@ class RobotTable:
         numeric = [column for field, column in self.columns.items() if field not in ("id", "depot", "skills")]
         self.mark = decimal_mark((row.cell(at) for row in self.rows for at in numeric), table.presumed_mark)
 
-    def _columns(self, skills_title: str | None) -> dict[str, int]:
+    def _columns(self, given: Mapping[str, str]) -> dict[str, int]:
         fields, ignored = fields_titled(self.header, _TITLES), []
-        columns = {"skills": self._column_titled(skills_title)} if skills_title else {}
-        absent = [field for field in ROBOT_FIELDS if field not in (*fields.values(), "skills")]
+        columns = {field: self._column_titled(field, title) for field, title in given.items() if title}
+        named = set(columns.values())
+        absent = [field for field in ROBOT_FIELDS if field not in (*fields.values(), *given, "skills")]
         for column, title in enumerate(map(as_text, self.header.cells)):
             place, field = self.table.place(self.header.number, column), fields.get(column)
-            if column == columns.get("skills") and field != "id":
-                continue
-            if field == "skills" and skills_title is not None:
+            if (column in named and field != "id") or field in given:
                 continue
             if field is not None and field not in columns:
                 columns[field] = column
@@ -108,12 +107,12 @@ class RobotTable:
             )
         return columns
 
-    def _column_titled(self, title: str) -> int:
+    def _column_titled(self, field: str, title: str) -> int:
         if (column := column_titled(title, self.header)) is None:
             titles = [text for text in map(as_text, self.header.cells) if text]
             hint = did_you_mean(title, titles) or f"; the titles are {listed(list(map(quoted, titles)))}"
             raise InputError(
-                f"{self.table.place(self.header.number)}: --column skills={quoted(title)}: there is no "
+                f"{self.table.place(self.header.number)}: --column {field}={quoted(title)}: there is no "
                 f"such column{hint}"
             )
         return column

@@ -4,7 +4,8 @@ import time
 from datetime import datetime
 
 from wardroute.instances.reading.errors import located, note, warn
-from wardroute.model.problem.instance import Instance, without_skills
+from wardroute.instances.reshape import as_release_2_read_it
+from wardroute.model.problem.instance import Instance, has_batteries
 from wardroute.model.problem.parameters import checked_day_objective
 from wardroute.model.result import Provenance
 from wardroute.planning.live.day_settings import DaySettings
@@ -72,10 +73,10 @@ def _clock_zero(instance: Instance) -> float:
 def _require_same_instance(instance: Instance, stored_hash: str, record: Provenance) -> None:
     advice = "give the same instance and flags as before, or name a new state file"
     if instance.fingerprint() != stored_hash:
-        if without_skills(instance).fingerprint() != stored_hash:
+        if as_release_2_read_it(instance).fingerprint() != stored_hash:
             raise InputError(f"it holds the day of another instance ({record.instance_name}); {advice}")
-        # Release 0.2.0 read the same tables without those columns.
-        warn("The day began without needs and skills, and goes on so; a new state file would keep to them")
+        unread = "needs, skills and batteries" if has_batteries(instance) else "needs and skills"
+        warn(f"The day began without {unread}, and goes on so; a new state file would keep to them")
     for name, value in vars(instance.parameters).items():
         if value != (stored := getattr(record.parameters, name)):
             raise InputError(f"its day has {name} {stored}, and this instance has {value}; {advice}")

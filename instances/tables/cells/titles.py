@@ -3,7 +3,12 @@
 import re
 from collections.abc import Mapping
 
-from wardroute.instances.instance_json import OPTIONAL_REQUEST_FIELDS, PICKUP_FIELDS, REQUEST_FIELDS
+from wardroute.instances.instance_json import (
+    BATTERY_FIELDS,
+    OPTIONAL_REQUEST_FIELDS,
+    PICKUP_FIELDS,
+    REQUEST_FIELDS,
+)
 from wardroute.instances.reading.errors import did_you_mean, quoted
 from wardroute.instances.tables.cells.table import Row, as_text, as_title, folded
 from wardroute.instances.tables.cells.units import without_unit
@@ -16,6 +21,8 @@ FIELDS = (*REQUEST_FIELDS, *OPTIONAL_REQUEST_FIELDS, *PICKUP_COLUMNS.values(), "
 WORD_FIELDS = ("needs", "allowed_robots", "category")
 # These columns change how a row is read, or whether it is.
 SIDE_FIELDS = ("date", "status")
+# The user may name these columns of the table of robots.
+OF_ROBOTS = ("skills", *BATTERY_FIELDS)
 OWN_TITLES = {name.replace("_", ""): name for name in FIELDS if name != "from"}  # From may head times.
 LONGER_TITLES = {"requestid": "id"} | {
     f"{name}time": name for name in ("earliest", "latest", "service", "release")
@@ -116,15 +123,15 @@ def column_titled(title: str, header: Row) -> int | None:
 class Titles:
     """`given` maps a field to the title of its column. An empty title says that there is none.
 
-    It may also have `skills`, which is for the table of robots.
+    It may also have fields of the table of robots.
     """
 
     def __init__(self, given: Mapping[str, str]) -> None:
         for field in given:
-            if field not in (fields := (*FIELDS, *SIDE_FIELDS, "skills")):
+            if field not in (fields := (*FIELDS, *SIDE_FIELDS, *OF_ROBOTS)):
                 hint = did_you_mean(field, fields) or f"; the fields are {', '.join(fields)}"
                 raise InputError(f"--column takes FIELD=TITLE, and {quoted(field)} is no field{hint}")
-        self.given = {field: title for field, title in given.items() if field != "skills"}
+        self.given = {field: title for field, title in given.items() if field not in OF_ROBOTS}
         if given.get("needs") == "":  # One flag lets any robot carry anything.
             self.given.setdefault("allowed_robots", "")
 

@@ -39,3 +39,12 @@ def test_a_flag_or_the_result_gives_the_charging_time(cli, site, examples, tmp_p
     assert cli("solve", path, "--charging-time", 30, "--iterations", 20, "--out", plan).status == 0
     status, out, err = cli("check", path, plan)
     assert (status, "charging_time=30" in out, "another instance" in err) == (0, True, False)
+
+
+def test_a_result_from_before_the_batterys_column_was_read(cli, tmp_path):
+    (robots := tmp_path / "robots.csv").write_text("id\nAda\nBo\n")
+    plan = tmp_path / "plan.json"
+    cli("solve", "demo-small", "--robots", robots, "--iterations", 0, "--out", plan)
+    robots.write_text("id,battery (h),charging time\nAda,9,90\nBo,9,90\n")
+    status, _, err = cli("check", "demo-small", plan, "--robots", robots)
+    assert (status, err.splitlines()[0][:50]) == (0, "The result was made without the robots' batteries,")

@@ -89,6 +89,12 @@ def test_a_keyword_gives_the_charging_time_that_a_file_lacks(fleet, tmp_path):
         assert load(source, robots=tmp_path / "robots.csv", charging_time=90).robots[0].battery == 360
 
 
+def test_a_column_may_be_named_or_left_out(fleet):
+    titles = {"battery": "Akku (h)", "charging_time": "Laden"}
+    assert fleet("Battery %,Akku (h),Laden,idle drain", "80,6,90,0.2", columns=titles).robots == (ADA,)
+    assert fleet("Battery %", "80", columns={"battery": ""}).robots == (Robot("Ada"),)
+
+
 def test_keywords_take_units_and_none():
     day = load(DAY, battery="6h", charging_time="90", idle_drain="20%")
     assert (day.parameters.battery, day.parameters.charging_time, day.parameters.idle_drain) == (360, 90, 0.2)
