@@ -18,7 +18,9 @@ def _stop_kinds(simulations: Mapping[str, Simulation]) -> list[str]:
 
 
 def _version(simulations: Mapping[str, Simulation]) -> int:
-    if any(each.categories or each.objective == "simulated" for each in simulations.values()):
+    if any(
+        each.categories or each.batteries or each.objective == "simulated" for each in simulations.values()
+    ):
         return VERSION
     return 2 if len(_stop_kinds(simulations)) > 1 else 1
 
@@ -26,6 +28,10 @@ def _version(simulations: Mapping[str, Simulation]) -> int:
 def _categories(simulation: Simulation) -> list[Document]:
     pairs = zip(simulation.categories, simulation.predicted_categories, strict=True)
     return [sampled._asdict() | {"predicted_on_time": predicted.on_time} for sampled, predicted in pairs]
+
+
+def _batteries(simulation: Simulation) -> dict[int, Document]:
+    return {robot: each._asdict() for robot, each in simulation.batteries.items()}
 
 
 def simulations_document(simulations: Mapping[str, Simulation]) -> Document:
@@ -44,6 +50,7 @@ def simulations_document(simulations: Mapping[str, Simulation]) -> Document:
                 for kind in _stop_kinds(simulations)
             },
             **({"categories": _categories(each)} if each.categories else {}),
+            **({"batteries": _batteries(each)} if each.batteries else {}),
         }
         for name, each in simulations.items()
     ]

@@ -2,6 +2,7 @@
 
 from typing import Protocol
 
+from wardroute.model.plans.legs import Legs, timed_leg
 from wardroute.model.plans.lower_normal import arrival_below, wait_below
 from wardroute.model.plans.steps import Time, arrive, serve, travel
 from wardroute.model.plans.timing import chance_on_time, expected_lateness, later
@@ -21,6 +22,9 @@ class Clock(Protocol):
 
     def travel(self, duration: float, variance: float, earliest: float) -> None:
         """To the door of a stop whose window opens at `earliest`."""
+
+    def drive(self, legs: Legs, origin: int, destination: int, earliest: float) -> tuple[float, float]:
+        """`travel` for as long as the leg takes now. Returns the moment from which it is timed, and its mean."""
 
     def arrive(self, earliest: float, latest: float) -> tuple[float, float]:
         """From the door. Returns the expected lateness, and the chance of none."""
@@ -45,6 +49,11 @@ class NormalClock:
 
     def travel(self, duration: float, variance: float, earliest: float) -> None:
         self.time = travel(self.time, duration, variance)
+
+    def drive(self, legs: Legs, origin: int, destination: int, earliest: float) -> tuple[float, float]:
+        leaves, duration, variance = timed_leg(legs, origin, destination, self.time[0], earliest)
+        self.travel(duration, variance, earliest)
+        return leaves, duration
 
     def arrive(self, earliest: float, latest: float) -> tuple[float, float]:
         self.time, lateness = arrive(self.time, earliest, latest)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from wardroute.model.plans.activity import Activity, activity_at, time_at_depot
 from wardroute.model.plans.clocks import Clock, clock_for
-from wardroute.model.plans.legs import is_ordinary, leg_time, legs_of, paid_travel, timed_leg
+from wardroute.model.plans.legs import is_ordinary, legs_of, paid_travel
 from wardroute.model.plans.levels import with_levels
 from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.shorthand import spelt_out
@@ -105,13 +105,10 @@ def timed_by(
         if stop.left_at is None:
             if floor > -math.inf:
                 clock.wait(floor)
-            leaves, duration, variance = timed_leg(legs, origin, place, clock.time[0], earliest)
-            clock.travel(duration, variance, earliest)
+            leaves, duration = clock.drive(legs, origin, place, earliest)
         else:
-            leaves = stop.left_at
-            duration, variance = leg_time(legs, origin, place, leaves)
-            clock.set(leaves)
-            clock.travel(duration, variance, -math.inf)
+            clock.set(stop.left_at)
+            leaves, duration = stop.left_at, clock.drive(legs, origin, place, -math.inf)[1]
         lateness, chance = _arrive_as_known(clock, stop, earliest, latest, service)
         departure, arrival = clock.departure(duration), clock.time
         paid = paid_travel(legs, origin, place)

@@ -16,7 +16,7 @@ from wardroute.model.plans.timing import TIME_TOLERANCE
 from wardroute.model.problem.instance import Instance
 from wardroute.model.result import Result
 from wardroute.studies.reacting.mishaps import Breakdown, Pause, end_of_work
-from wardroute.validate.simulation.sampling import Samples
+from wardroute.validate.simulation.sampled_legs import Samples
 
 Delays = Callable[[str, Stop, float, float], Samples | float]
 Arrivals = Mapping[tuple[int, int], float]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from support.awkward import awkward_instance, with_features
-from wardroute import Plan, Stop
+from wardroute import Period, Plan, Stop
 
 UNIX_TIME = 1.7e9
 
@@ -30,6 +30,38 @@ def uncertain_instance(seed, size, is_extreme=True):
         instance = replace(instance, requests=requests, travel_variances=matrix)
     instance = instance.with_parameters(distribution=("normal", "lognormal")[seed % 2])
     return later_by(instance, UNIX_TIME) if rng.random() < 0.15 else instance
+
+
+def with_busy_hours(instance, seed):
+    """Periods whose edges fall among the windows: slower, quicker, without variance, and all but blocked."""
+    rng, start = np.random.default_rng([seed, 9]), instance.parameters.start
+    edges = start + np.sort(rng.choice(140, 4, replace=False)).astype(float)
+    names, periods = [location.id for location in instance.locations], []
+    for begin, end in edges.reshape(2, 2)[: rng.integers(3)]:
+        factors = rng.choice([0.5, 1, 1.5, 3], instance.travel.shape)
+        variances = rng.choice([0, 0.5, 4, 25], instance.travel.shape) if rng.random() < 0.7 else None
+        matrices = {"travel_times": instance.travel * factors, "travel_variances": variances}
+        periods.append(Period(begin, end, daily=bool(rng.random() < 0.3), **matrices))
+    for _ in range(rng.integers(not periods, 3)):
+        begin, some = start + float(rng.integers(100)), list(rng.choice(names, 2))
+        delay = {"delay": float(rng.choice([2, 10, 1000])), "locations": some if rng.random() < 0.6 else None}
+        periods.append(Period(begin, begin + float(rng.choice([3, 20, 60])), **delay))
+    return replace(instance, periods=periods)
+
+
+def with_charges_and_departures(instance, plan, seed):
+    """Some depot stops get a `charge`, and a few stops `left_at`."""
+    rng = np.random.default_rng([seed, 10])
+
+    def changed(stop, is_first):
+        if stop.request is None and rng.random() < 0.5:
+            stop = replace(stop, charge=float(rng.integers(1, 15)))
+        if not is_first and stop.out_at is None and rng.random() < 0.08:
+            stop = replace(stop, left_at=instance.parameters.start + float(rng.integers(1, 120)))
+        return stop
+
+    routes = [[changed(stop, not position) for position, stop in enumerate(route)] for route in plan.routes]
+    return replace(plan, routes=routes)
 
 
 def later_by(instance, time):

@@ -12,15 +12,17 @@ from wardroute.model.plans.evaluate import Cost, cost_of, lateness_price, schedu
 from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.shorthand import spelt_out
 from wardroute.model.plans.timing import TIME_TOLERANCE
-from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.instance import Instance, battery_of
 from wardroute.model.problem.parameters import Objective, checked_distribution, checked_objective
 from wardroute.model.result import Result, require_no_events
 from wardroute.runtime.errors import InputError
 from wardroute.runtime.notebook import html_table
 from wardroute.runtime.unstated import Unstated
 from wardroute.validate.checker.verdict import require_valid
+from wardroute.validate.simulation.batteries import Endurance, SampledBattery
 from wardroute.validate.simulation.intervals import Estimate, estimate
-from wardroute.validate.simulation.sampling import CommonRandomNumbers, Samples, lateness_at_deadlines
+from wardroute.validate.simulation.sampled_legs import Samples
+from wardroute.validate.simulation.sampling import CommonRandomNumbers, lateness_at_deadlines, sampled_stops
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 SAMPLES, MAX_SAMPLES = 10_000, 10_000_000
@@ -53,6 +55,8 @@ class Simulation:
     categories: tuple[CategoryService, ...] = field(default=(), repr=False)
     """With the sampled share on time. Empty if no request has a category."""
     predicted_categories: tuple[CategoryService, ...] = field(default=(), repr=False)
+    batteries: Mapping[int, Endurance] = field(default_factory=dict, repr=False)
+    """For each robot that has one: `chance_flat`, and the `reserve` with which it lasts on 99% of days."""
     costs: Samples = field(repr=False, compare=False)
     """The total of each sampled day."""
     random_numbers: CommonRandomNumbers = field(repr=False)
@@ -78,6 +82,10 @@ class Simulation:
             **{
                 f"on time: {each.category or '(no category)'}": f"{each.on_time:.1%}"
                 for each in self.categories
+            },
+            **{
+                f"route {robot} runs flat": f"{each.chance_flat:.1%}"
+                for robot, each in self.batteries.items()
             },
         }
         return html_table(
@@ -141,7 +149,8 @@ def sampled_lateness_cost(instance: Instance, plan: Plan, random_numbers: Common
     """The mean that `carry_out` gives, without its figures for each stop."""
     lateness = np.zeros(random_numbers.samples)
     for robot_id, route in robots_and_routes(plan):
-        for position, late in lateness_at_deadlines(instance, route, robot_id, random_numbers):
+        stops = sampled_stops(instance, route, robot_id, random_numbers)
+        for position, late in lateness_at_deadlines(instance, route, robot_id, stops):
             lateness += lateness_price(instance, route[position].request) * late
     return estimate(lateness).mean
 
@@ -151,9 +160,13 @@ def carry_out(
 ) -> Simulation:
     """`simulate` for a plan that has been checked."""
     lateness, requests, pickups, returns = np.zeros(random_numbers.samples), {}, {}, {}
-    timed = schedules(instance, plan, objective)
+    timed, batteries = schedules(instance, plan, objective), {}
     for robot, (robot_id, route) in enumerate(robots_and_routes(plan)):
-        for position, late in lateness_at_deadlines(instance, route, robot_id, random_numbers):
+        stops = sampled_stops(instance, route, robot_id, random_numbers)
+        if battery := battery_of(instance, robot_id):
+            batteries[robot] = SampledBattery(battery, random_numbers.samples)
+            stops = batteries[robot].following(route, stops)
+        for position, late in lateness_at_deadlines(instance, route, robot_id, stops):
             stop, visit = route[position], timed[robot][position]
             lateness += lateness_price(instance, stop.request) * late
             on_time = float(np.mean(late <= TIME_TOLERANCE))
@@ -178,6 +191,7 @@ def carry_out(
         returns=returns,
         categories=service_by_category(instance, Result(plan=plan), chances),
         predicted_categories=service_by_category(instance, Result(plan=plan), predicted_chances),
+        batteries={robot: each.endurance for robot, each in batteries.items()},
         costs=costs,
         random_numbers=random_numbers,
         objective=objective,

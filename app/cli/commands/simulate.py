@@ -179,6 +179,23 @@ def _show(
     if any(each.categories for each in simulations.values()):
         console.print()
         console.print(_categories(simulations))
+    if any(each.batteries for each in simulations.values()):
+        console.print()
+        console.print(_batteries(simulations, results))
+        console.print("The reserve is the time, on top of the battery, with which it lasts on 99% of days.")
+
+
+def _batteries(simulations: Mapping[str, "Simulation"], results: Mapping[str, "Result"]) -> "Table":
+    by_robot: dict[str, dict[str, str]] = {}
+    for name, simulation in simulations.items():
+        ids = results[name].plan.robot_ids
+        for robot, each in simulation.batteries.items():
+            figures = by_robot.setdefault(ids[robot] if ids else f"route {robot}", {})
+            figures[name] = f"{each.chance_flat:.1%} ({each.reserve:,.2f})"
+    rows = table("robot", *map(printable, simulations), title="Runs flat (reserve)")
+    for label, figures in by_robot.items():
+        rows.add_row(printable(label), *(figures.get(name, "not used") for name in simulations))
+    return rows
 
 
 def _on_time_title(simulations: Mapping[str, "Simulation"]) -> str:

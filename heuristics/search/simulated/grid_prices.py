@@ -12,7 +12,7 @@ from wardroute.heuristics.search.solution.timing import hold_at
 from wardroute.model.live.commitment import last_report
 from wardroute.model.plans.activity import time_at_depot
 from wardroute.model.plans.evaluate import timed_by
-from wardroute.model.plans.legs import leg_time
+from wardroute.model.plans.simulated.busy_legs import drive
 from wardroute.model.plans.simulated.delays import Grid, Resolution, add_delay, new_grid, time_on
 from wardroute.model.plans.simulated.grid_clock import GridClock
 from wardroute.model.plans.simulated.grid_time import (
@@ -26,6 +26,7 @@ from wardroute.model.plans.simulated.grid_time import (
     wait_until,
 )
 from wardroute.model.plans.simulated.lattice import POINTS, Lattice, Masses
+from wardroute.model.plans.simulated.mixture import Mixture, new_mixture
 from wardroute.model.plans.steps import departure_floor
 from wardroute.model.tasks.network import Network, Records
 from wardroute.model.tasks.task import Task
@@ -60,6 +61,8 @@ class GridPrices(NamedTuple):
     """When the robot is ready after each of those, and then at each paid robot's anchor."""
     errors: Masses
     """By an anchor's slot, the price less the estimate: of the accepted route, and of the proposed."""
+    mixture: Mixture | None
+    """None without periods."""
 
 
 def grid_prices(task: Task, problem: Problem, resolution: Resolution) -> GridPrices:
@@ -79,6 +82,7 @@ def grid_prices(task: Task, problem: Problem, resolution: Resolution) -> GridPri
             np.zeros(rows, HEAD), np.zeros((rows, 2), POINTS), np.empty((rows, near)), np.empty((rows, far))
         ),
         errors=np.zeros((2, slot_count(problem))),
+        mixture=new_mixture(grid) if task.instance.periods else None,
     )
     instance = task.instance
     for index, robot in enumerate(task.robots):
@@ -152,10 +156,7 @@ def route_penalty(network: Network, stops: Records, prices: GridPrices, head: in
 @inline_kernel
 def _travel(network: Network, prices: GridPrices, place: Any, floor: float, to: Any, earliest: float) -> None:
     """As `GridClock` does."""
-    duration, variance = leg_time(network.legs, signed(place), signed(to), 0.0)
-    postpone(prices.time, duration)
-    wait_until(prices.time, max(floor + duration, earliest))
-    add_delay(prices.grid, prices.time, duration, variance)
+    drive(prices.grid, prices.mixture, prices.time, network.legs, signed(place), signed(to), floor, earliest)
 
 
 @inline_kernel

@@ -123,15 +123,15 @@ def add_delay(grid: Grid, time: GridTime, mean: float, variance: float) -> None:
     )
     head.atom, head.cut_off = 0.0, head.cut_off + delay.cut_off
 
-    _trim_start(time.near, grid.resolution.negligible)
+    trim_start(time.near, grid.resolution.negligible)
     if has_far:
         _add_far_delay(grid, time, duration_of(mean, variance, True), delay.high)
     else:
-        head.cut_off += _trim_end(time.near, grid.resolution.negligible)
+        head.cut_off += trim_end(time.near, grid.resolution.negligible)
 
 
 @inline_kernel
-def _step_near(step: float, wanted: float) -> float:
+def step_near(step: float, wanted: float) -> float:
     """The old step times a power of 2, so that most points stay where they are."""
     if 0.71 < wanted / step < 1.41:
         return step
@@ -148,7 +148,7 @@ def _gather_near(grid: Grid, time: GridTime, deviation: float) -> None:
         gathered.first, gathered.step, gathered.count, grid.near.masses[0] = 0.0, step, 1, atom
         return
     low, high = min(0.0, points.first) if atom else points.first, last_point(time.near)
-    step = _step_near(points.step, max(step, (high - low) / grid.resolution.near_points))
+    step = step_near(points.step, max(step, (high - low) / grid.resolution.near_points))
     if not atom and step == points.step:
         copy_lattice(time.near, grid.near)
         return
@@ -200,7 +200,7 @@ def _add_far_delay(grid: Grid, time: GridTime, duration: Duration, near_high: fl
     if far.count:
         low, high, through = min(low, far.first), max(high, last_point(time.far)), far.first
     step = max(grid.near.points[0].step, max(high - low, longest - shortest) / grid.resolution.far_points)
-    step = _step_near(far.step, step) if far.count else step
+    step = step_near(far.step, step) if far.count else step
 
     grid.far.points[0].count = 0
     if far.count:
@@ -222,8 +222,8 @@ def _add_far_delay(grid: Grid, time: GridTime, duration: Duration, near_high: fl
             add_convolution(time.far.masses, offset, source.masses[: points.count], masses)
 
     _move_end_far(time)
-    _trim_start(time.far, negligible)
-    time.head[0].cut_off += cut_off + _trim_end(time.far, negligible)
+    trim_start(time.far, negligible)
+    time.head[0].cut_off += cut_off + trim_end(time.far, negligible)
 
 
 @inline_kernel
@@ -236,7 +236,7 @@ def _move_end_far(time: GridTime) -> None:
 
 
 @inline_kernel
-def _trim_start(lattice: Lattice, negligible: float) -> None:
+def trim_start(lattice: Lattice, negligible: float) -> None:
     dropped, mass = 0, lattice.masses[0]
     while dropped + 1 < lattice.points[0].count and mass < negligible:
         dropped += 1
@@ -246,7 +246,7 @@ def _trim_start(lattice: Lattice, negligible: float) -> None:
 
 
 @inline_kernel
-def _trim_end(lattice: Lattice, negligible: float) -> float:
+def trim_end(lattice: Lattice, negligible: float) -> float:
     """Returns what that takes off the mean."""
     points, masses, cut_off = lattice.points[0], lattice.masses, 0.0
     while points.count > 1 and masses[points.count - 1] < negligible:

@@ -1,5 +1,7 @@
 """The clock of the simulated objective."""
 
+from wardroute.model.plans.legs import Legs, ordinary_time
+from wardroute.model.plans.simulated.busy_legs import Leg, drive_in_periods
 from wardroute.model.plans.simulated.delays import Grid, add_delay, time_on
 from wardroute.model.plans.simulated.grid_time import (
     mean_and_variance,
@@ -8,6 +10,7 @@ from wardroute.model.plans.simulated.grid_time import (
     set_certain,
     wait_until,
 )
+from wardroute.model.plans.simulated.mixture import Mixture, new_mixture
 from wardroute.model.plans.steps import Time
 
 
@@ -18,6 +21,7 @@ class GridClock:
         self._grid = grid
         self.on_grid = time_on(grid, start)
         self._departure: float | None = None
+        self._mixture: Mixture | None = None
 
     @property
     def time(self) -> Time:
@@ -35,6 +39,18 @@ class GridClock:
         self.wait(earliest)
         self._departure = self.time[0] - duration
         add_delay(self._grid, self.on_grid, float(duration), float(variance))
+
+    def drive(self, legs: Legs, origin: int, destination: int, earliest: float) -> tuple[float, float]:
+        duration, variance = ordinary_time(legs, origin, destination)
+        if legs.timetable is None:
+            self.travel(duration, variance, earliest)
+        else:
+            self._mixture = self._mixture or new_mixture(self._grid)
+            leg = Leg(legs.timetable, origin, destination, (duration, float(variance)))
+            self._departure, duration = drive_in_periods(
+                self._grid, self._mixture, self.on_grid, leg, float(earliest)
+            )
+        return self.departure(duration), duration
 
     def arrive(self, earliest: float, latest: float) -> tuple[float, float]:
         # The wait changes no lateness, and the chance is read more exactly before it.
