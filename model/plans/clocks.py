@@ -24,7 +24,7 @@ class Clock(Protocol):
         """To the door of a stop whose window opens at `earliest`."""
 
     def drive(self, legs: Legs, origin: int, destination: int, earliest: float) -> tuple[float, float]:
-        """`travel` for as long as the leg takes now. Returns the moment from which it is timed, and its mean."""
+        """`travel` for as long as the leg takes now. Returns when it is timed from, and its mean."""
 
     def arrive(self, earliest: float, latest: float) -> tuple[float, float]:
         """From the door. Returns the expected lateness, and the chance of none."""

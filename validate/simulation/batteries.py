@@ -24,7 +24,7 @@ class Endurance(NamedTuple):
 
 
 class SampledBattery:
-    """A flat robot goes on, and its level falls below 0. So the lowest level is the reserve that it lacked."""
+    """A flat robot goes on, and its level falls below 0. So the lowest level shows what it lacked."""
 
     def __init__(self, battery: Battery, samples: int) -> None:
         self._battery = battery

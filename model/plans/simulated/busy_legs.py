@@ -16,7 +16,7 @@ from wardroute.model.plans.simulated.lattice import (
     moments,
     points_up_to,
 )
-from wardroute.model.plans.simulated.mixture import Mixture, add_days, begin_mixture, close_part, mix_in
+from wardroute.model.plans.simulated.mixture import Days, Mixture, first_part, gather, mix_in
 from wardroute.model.plans.steps import Time
 from wardroute.model.plans.timetable import TimedLeg, Timetable, leg_in_periods, next_change
 from wardroute.runtime.kernels import inline_kernel, inner_kernel, kernel
@@ -75,21 +75,42 @@ def drive_in_periods(grid: Grid, mixture: Mixture, time: GridTime, leg: Leg, ear
     _count_from(time, leaves)
     departure = leaves + moments(time.near, 0.0)[0] + moments(time.far, 0.0)[0] + head.cut_off
 
-    duration = mean + _move_far(grid, time, leg, mean, mixture.spare)
+    resolution, part, total = grid.resolution, mixture.part, mixture.total
+    duration = mean + _move_far(time.far, mixture.spare, resolution.far_points, leg, leaves, mean)
+    head.origin = due
     if not near.count or _is_steady(leg, leaves, leaves + last_point(time.near), mean, variance):
-        head.origin = due
         add_delay(grid, time, mean, variance)
         return departure, duration
 
-    begin_mixture(mixture, near.step)
-    if head.atom > 0.0 and _variance_of(grid, mean, variance) > 0.0:
-        add_days(grid, mixture, 0.0, head.atom, mean, variance)
-        head.atom = 0.0
-    duration += _add_departures(grid, mixture, time, leg, mean)
-    close_part(grid, mixture)
-    head.origin = due
-    _take_total(grid, mixture, time, earliest)
-    return departure, duration
+    days, first = mixture.days, 0
+    if head.atom > 0.0 and _variance_of(mean, variance, grid.is_lognormal) > 0.0:
+        days[0].time, days[0].mass, days[0].mean, days[0].variance = 0.0, head.atom, mean, variance
+        head.atom, first = 0.0, 1
+    count, longer = _list_days(days[first:], time.near, leg, leaves, mean, grid.is_lognormal)
+    days = days[: first + count]
+    total.points[0].count = 0
+    # Each kernel between this one and `add_delay` would have that compiled once more.
+    while len(days):
+        count, mass, mean, variance = first_part(days, resolution.points_a_deviation, grid.is_lognormal)
+        finest = math.sqrt(variance) / resolution.points_a_deviation
+        gather(part, days[:count], mass, near.step, finest, resolution.near_points)
+        add_delay(grid, part, mean, variance)
+        mix_in(total, part.near, mass, resolution.near_points, mixture.spare)
+        mix_in(time.far, part.far, mass, resolution.far_points, mixture.spare)
+        head.cut_off += mass * part.head[0].cut_off
+        days = days[count:]
+
+    trim_start(total, resolution.negligible)
+    head.cut_off += trim_end(total, resolution.negligible)
+    near.count = 0
+    if head.atom > 0.0 and (due <= earliest or _is_hardly_sooner(total, resolution.points_a_deviation)):
+        head.atom += drop_first(total, points_up_to(total, 0.0))
+        head.atom += drop_first(time.far, points_up_to(time.far, 0.0))
+    elif head.atom > 0.0:  # No day may lie before an atom, so it joins the lattice.
+        near.first, near.step, near.count = 0.0, total.points[0].step, 1
+        time.near.masses[0], head.atom = head.atom, 0.0
+    mix_in(time.near, total, 1.0, resolution.near_points, mixture.spare)
+    return departure, duration + longer
 
 
 @inline_kernel
@@ -111,9 +132,9 @@ def _from(leg: Leg, departure: float) -> Time:
 
 
 @inline_kernel
-def _variance_of(grid: Grid, mean: float, variance: float) -> float:
+def _variance_of(mean: float, variance: float, is_lognormal: bool) -> float:
     """A lognormal time with mean 0 is always 0."""
-    return 0.0 if grid.is_lognormal and mean == 0.0 else variance
+    return 0.0 if is_lognormal and mean == 0.0 else variance
 
 
 @inline_kernel
@@ -133,7 +154,7 @@ def _meets_no_edge(leg: Leg, first: float, last: float, mean: float) -> bool:
 
 @inner_kernel
 def _is_steady(leg: Leg, first: float, last: float, mean: float, variance: float) -> bool:
-    """Whether the leg is the same for all these departures. It bends only where it begins or ends on an edge."""
+    """Whether all these departures have one leg. Its time bends only where it begins or ends on an edge."""
     if _meets_no_edge(leg, first, last, mean):
         return True
     edge = next_change(leg.timetable, first)
@@ -149,80 +170,60 @@ def _is_steady(leg: Leg, first: float, last: float, mean: float, variance: float
 
 
 @inner_kernel
-def _move_far(grid: Grid, time: GridTime, leg: Leg, mean: float, spare: Lattice) -> float:
+def _move_far(far: Lattice, spare: Lattice, most_points: int, leg: Leg, origin: float, mean: float) -> float:
     """Move each far point by what its leg takes beyond `mean`. Returns the average of that.
 
     These days are so few, and so far out, that the variance of their leg does not matter.
     """
-    far, origin = time.far.points[0], time.head[0].origin
-    if not far.count or _meets_no_edge(leg, origin, origin + last_point(time.far), mean):
+    first, last, step, longer = far.points[0].first, last_point(far), far.points[0].step, 0.0
+    if not far.points[0].count or _meets_no_edge(leg, origin, origin + last, mean):
         return 0.0
-    first, last, step, longer = far.first, last_point(time.far), far.step, 0.0
-    low, high = first + _from(leg, origin + first)[0] - mean, last + _from(leg, origin + last)[0] - mean
-    copy_lattice(time.far, spare)
-    lay_out(
-        time.far,
-        low,
-        step_near(step, max(step, (high - low) / grid.resolution.far_points)),
-        low,
-        max(low, high),
-    )
+    low = first + _from(leg, origin + first)[0] - mean
+    high = max(low, last + _from(leg, origin + last)[0] - mean)
+    copy_lattice(far, spare)
+    lay_out(far, low, step_near(step, max(step, (high - low) / most_points)), low, high)
     for index in range(spare.points[0].count):
         extra = _from(leg, origin + first + index * step)[0] - mean
-        deposit(time.far, first + index * step + extra, spare.masses[index])
+        deposit(far, first + index * step + extra, spare.masses[index])
         longer += spare.masses[index] * extra
     return longer
 
 
 @inner_kernel
-def _add_departures(grid: Grid, mixture: Mixture, time: GridTime, leg: Leg, first_mean: float) -> float:
-    """Those of the near lattice. Returns how much longer than `first_mean` that makes the leg on average."""
-    origin, near = time.head[0].origin, time.near.points[0]
-    mean, variance, steady_until, longer = first_mean, 0.0, -math.inf, 0.0
-    for index in range(near.count):
-        offset, mass, pieces = near.first + index * near.step, time.near.masses[index], 1
+def _list_days(
+    days: Days, departures: Lattice, leg: Leg, origin: float, first_mean: float, is_lognormal: bool
+) -> tuple[int, float]:
+    """Returns their number, and how much longer than `first_mean` they make the leg on average."""
+    points, count, longer = departures.points[0], 0, 0.0
+    mean, variance, steady_until = first_mean, 0.0, -math.inf
+    for index in range(points.count):
+        offset, mass, pieces = points.first + index * points.step, departures.masses[index], 1
         if mass <= 0.0:
             continue
         # A point stands for the half step on either side of it, but no robot leaves before the origin.
-        half = min(near.step / 2, offset)
+        half = min(points.step / 2, offset)
         if offset + half >= steady_until:
             mean, variance = _from(leg, origin + offset - half)
             steady_until = next_change(leg.timetable, origin + offset - half) - mean - origin
         is_steady = offset + half < steady_until
         if not is_steady:
-            drawn_apart = (_from(leg, origin + offset + half)[0] - mean) / near.step
-            pieces = int(min(max(2.0 * drawn_apart, 0.0) + 1.9, MOST_PIECES))
+            drawn_apart = max(_from(leg, origin + offset + half)[0] - mean, 0.0) / points.step
+            room = (len(days) - count) // (points.count - index)
+            pieces = int(min(2.0 * drawn_apart + 1.9, MOST_PIECES, room))
         for piece in range(pieces):
-            leaves = offset + half * ((2 * piece + 1) / pieces - 1.0)
+            leaves, day = offset + half * ((2 * piece + 1) / pieces - 1.0), days[count]
             if not is_steady:
                 mean, variance = _from(leg, origin + leaves)
-            extra = mean - first_mean
-            add_days(grid, mixture, leaves + extra, mass / pieces, mean, _variance_of(grid, mean, variance))
-            longer += mass / pieces * extra
-    return longer
+            day.time, day.mass = leaves + (mean - first_mean), mass / pieces
+            day.mean, day.variance = mean, _variance_of(mean, variance, is_lognormal)
+            count, longer = count + 1, longer + day.mass * (mean - first_mean)
+    return count, longer
 
 
 @inline_kernel
-def _take_total(grid: Grid, mixture: Mixture, time: GridTime, earliest: float) -> None:
-    """`time` still has its far lattice, and its atom if the leg has no variance from there."""
-    head, total, resolution = time.head[0], mixture.total, grid.resolution
-    copy_lattice(total.near, time.near)
-    mix_in(time.far, total.far, 1.0, resolution.far_points, mixture.spare)
-    trim_start(time.near, resolution.negligible)
-    head.cut_off += total.head[0].cut_off + trim_end(time.near, resolution.negligible)
-    if head.atom == 0.0:
-        return
-
-    # No day may lie before an atom. Unless the robot has to wait for it anyway, it then joins the lattice.
-    near, sooner = time.near.points[0], 0.0
-    for index in range(points_up_to(time.near, 0.0)):
-        sooner -= time.near.masses[index] * (near.first + index * near.step)
-    if head.origin <= earliest or sooner < near.step / resolution.points_a_deviation:
-        head.atom += drop_first(time.near, points_up_to(time.near, 0.0))
-        head.atom += drop_first(time.far, points_up_to(time.far, 0.0))
-    else:
-        atom = total.near.points[0]
-        atom.first, atom.count, total.near.masses[0] = 0.0, 1, head.atom
-        mix_in(total.near, time.near, 1.0, resolution.near_points, mixture.spare)
-        copy_lattice(total.near, time.near)
-        head.atom = 0.0
+def _is_hardly_sooner(lattice: Lattice, points_a_deviation: float) -> bool:
+    """Whether no more lies before 0 than sharing mass between points may have put there."""
+    points, sooner = lattice.points[0], 0.0
+    for index in range(points_up_to(lattice, 0.0)):
+        sooner -= lattice.masses[index] * (points.first + index * points.step)
+    return sooner < points.step / points_a_deviation

@@ -1,4 +1,4 @@
-"""A time whose delay depends on the day: days with nearly the same delay form a part, and the parts are mixed."""
+"""A time whose delay depends on the day. Days with nearly one delay form a part, and the parts are mixed."""
 
 import math
 from typing import Any, NamedTuple
@@ -6,132 +6,87 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wardroute.model.plans.simulated.delays import Grid, add_delay, step_near, time_on
+from wardroute.model.plans.simulated.delays import Grid, step_near, time_on
 from wardroute.model.plans.simulated.grid_time import GridTime, set_certain
 from wardroute.model.plans.simulated.lattice import (
     Lattice,
-    Masses,
     copy_lattice,
     deposit,
     empty_lattice,
     last_point,
     lay_out,
 )
-from wardroute.runtime.kernels import inline_kernel, inner_kernel
+from wardroute.runtime.kernels import inner_kernel
 
-# How far the delays of a part may differ: `_blend` is at most this, over the square of the points a deviation.
-MOST_BLEND = 1.0
-
-PART = np.dtype(
+DAYS = np.dtype(
     [
-        ("count", np.int64),
-        *((name, np.float64) for name in ("mass", "mean", "variance")),  # sums, the last two weighted by mass
-        *((name, np.float64) for name in ("least_mean", "most_mean", "least_variance", "most_variance")),
-        ("step", np.float64),  # of the lattice that the days come from
+        ("time", np.float64),  # before the delay
+        ("mass", np.float64),
+        ("mean", np.float64),  # of the step whose delay it is
+        ("variance", np.float64),
     ],
     align=True,
 )
+Days = NDArray[Any]
+DAYS_A_POINT = 4
 
 
 class Mixture(NamedTuple):
     """The room to mix in. One thread may use it at a time."""
 
-    part: NDArray[Any]
-    """One record, of the part that is being gathered."""
-    times: Masses
-    """That part's, before their delay and in rising order."""
-    masses: Masses
-    delayed: GridTime
-    total: GridTime
-    """Of the parts so far. It has no atom."""
+    days: Days
+    """In the order of their times."""
+    part: GridTime
+    total: Lattice
+    """The near lattices of the parts so far."""
     spare: Lattice
 
 
 def new_mixture(grid: Grid) -> Mixture:
-    points = grid.resolution.near_points
-    return Mixture(
-        part=np.zeros(1, PART),
-        times=np.empty(points),
-        masses=np.empty(points),
-        delayed=time_on(grid, 0.0),
-        total=time_on(grid, 0.0),
-        spare=empty_lattice(max(len(grid.near.masses), len(grid.far.masses))),
-    )
-
-
-@inline_kernel
-def begin_mixture(mixture: Mixture, step: float) -> None:
-    set_certain(mixture.total, 0.0)
-    mixture.part[0].count, mixture.part[0].step = 0, step
-
-
-@inline_kernel
-def add_days(grid: Grid, mixture: Mixture, time: float, mass: float, mean: float, variance: float) -> None:
-    """Days with this `time`, which the delay of a step with this `mean` and `variance` is to be added to."""
-    part = mixture.part[0]
-    if part.count:
-        most = MOST_BLEND / grid.resolution.points_a_deviation**2
-        if part.count == len(mixture.times) or _blend(part, mass, mean, variance, grid.is_lognormal) > most:
-            close_part(grid, mixture)
-    if not part.count:
-        part.mass = part.mean = part.variance = 0.0
-        part.least_mean = part.most_mean = mean
-        part.least_variance = part.most_variance = variance
-    mixture.times[part.count], mixture.masses[part.count] = time, mass
-    part.count, part.mass = part.count + 1, part.mass + mass
-    part.mean, part.variance = part.mean + mass * mean, part.variance + mass * variance
-    part.least_mean, part.most_mean = min(part.least_mean, mean), max(part.most_mean, mean)
-    part.least_variance = min(part.least_variance, variance)
-    part.most_variance = max(part.most_variance, variance)
-
-
-@inline_kernel
-def _blend(part: Any, mass: float, mean: float, variance: float, is_lognormal: bool) -> float:
-    """A part gets the average of its delays, so the error goes with the square of how far they differ.
-
-    The root of its mass keeps the tails, where lateness comes from, more exact than their mass would.
-    """
-    most = max(part.most_variance, variance)
-    if most == 0.0:
-        return 0.0
-    apart = 1.0 - math.sqrt(min(part.least_variance, variance) / most)
-    if is_lognormal:  # Its shape depends on its mean, but less.
-        apart = max(apart, (1.0 - min(part.least_mean, mean) / max(part.most_mean, mean)) / 2)
-    return math.sqrt(part.mass + mass) * apart * apart
+    near, far = len(grid.near.masses), len(grid.far.masses)
+    days = np.empty(DAYS_A_POINT * near, DAYS)
+    return Mixture(days, time_on(grid, 0.0), empty_lattice(near), empty_lattice(max(near, far)))
 
 
 @inner_kernel
-def close_part(grid: Grid, mixture: Mixture) -> None:
-    """Add its delay to the part, and the part to the total."""
-    part, delayed, total, resolution = mixture.part[0], mixture.delayed, mixture.total, grid.resolution
-    if not part.count:
-        return
-    variance = part.variance / part.mass
-    low, high, heaviest = mixture.times[0], mixture.times[0], 0
-    for index in range(1, part.count):
-        low, high = min(low, mixture.times[index]), max(high, mixture.times[index])
-        # The first may be an atom, which lies between the points of the others.
-        if mixture.masses[index] > mixture.masses[heaviest] or (
-            not heaviest and mixture.masses[0] < part.mass / 2
-        ):
+def first_part(days: Days, points_a_deviation: float, is_lognormal: bool) -> tuple[int, float, float, float]:
+    """How many of the days it takes, their mass, and the average of their means and of their variances.
+
+    Averaging errs with the square of how far the delays differ, and may do so about as much as the lattice.
+    The root of the mass keeps the tails, where lateness comes from, more exact than their mass would.
+    """
+    count, mass, mean, variance = 0, 0.0, 0.0, 0.0
+    least_mean, most_mean, least_variance, most_variance = math.inf, 0.0, math.inf, 0.0
+    while count < len(days):
+        day = days[count]
+        least_mean, most_mean = min(least_mean, day.mean), max(most_mean, day.mean)
+        least_variance, most_variance = min(least_variance, day.variance), max(most_variance, day.variance)
+        if most_variance > 0.0:
+            apart = 1.0 - math.sqrt(least_variance / most_variance)
+            if is_lognormal:  # Its shape depends on its mean, but less.
+                apart = max(apart, (1.0 - least_mean / most_mean) / 2)
+            if math.sqrt(mass + day.mass) * (apart * points_a_deviation) ** 2 > 1.0:
+                break
+        count, mass = count + 1, mass + day.mass
+        mean, variance = mean + day.mass * day.mean, variance + day.mass * day.variance
+    return count, mass, mean / mass, variance / mass
+
+
+@inner_kernel
+def gather(part: GridTime, days: Days, mass: float, old_step: float, finest: float, most_points: int) -> None:
+    """The time on these days. They come from a lattice with `old_step`, and `finest` suits their delay."""
+    low, high, heaviest = days[0].time, days[0].time, 0
+    for index in range(1, len(days)):
+        low, high = min(low, days[index].time), max(high, days[index].time)
+        # The heaviest stays on its point. The first may be an atom, between the points of all the others.
+        if days[index].mass > days[heaviest].mass or (not heaviest and days[0].mass < mass / 2):
             heaviest = index
-    step = max(math.sqrt(variance) / resolution.points_a_deviation, (high - low) / resolution.near_points)
-    step = max(step, min(part.step, (high - low) / max(part.count - 1, 1)))
-
-    set_certain(delayed, 0.0)
-    delayed.head[0].atom = 0.0
-    # The floor keeps the step of days that all have one time from being 0.
-    lay_out(
-        delayed.near, mixture.times[heaviest], step_near(part.step, max(step, part.step / 1024)), low, high
-    )
-    for index in range(part.count):
-        deposit(delayed.near, mixture.times[index], mixture.masses[index] / part.mass)
-    add_delay(grid, delayed, part.mean / part.mass, variance)
-
-    mix_in(total.near, delayed.near, part.mass, resolution.near_points, mixture.spare)
-    mix_in(total.far, delayed.far, part.mass, resolution.far_points, mixture.spare)
-    total.head[0].cut_off += part.mass * delayed.head[0].cut_off
-    part.count = 0
+    step = max(finest, (high - low) / most_points, min(old_step, (high - low) / max(len(days) - 1, 1)))
+    set_certain(part, 0.0)
+    part.head[0].atom = 0.0
+    lay_out(part.near, days[heaviest].time, step_near(old_step, step if step else old_step), low, high)
+    for index in range(len(days)):
+        deposit(part.near, days[index].time, days[index].mass / mass)
 
 
 @inner_kernel
