@@ -157,13 +157,13 @@ def _is_steady(leg: Leg, first: float, last: float, mean: float, variance: float
     """Whether all these departures have one leg. Its time bends only where it begins or ends on an edge."""
     if _meets_no_edge(leg, first, last, mean):
         return True
-    edge = next_change(leg.timetable, first)
+    edge = first
     for _ in range(MOST_EDGES):
+        edge = next_change(leg.timetable, edge)
         for departure in (edge - mean, edge, last):
             its_mean, its_variance = _from(leg, min(max(departure, first), last))
             if abs(its_mean - mean) > 1e-9 * mean or abs(its_variance - variance) > 1e-9 * variance:
                 return False
-        edge = next_change(leg.timetable, edge)
         if edge > last + mean:
             return True
     return False
