@@ -1,12 +1,14 @@
 """Beginning a live day in its journal, or going on with the one that is there."""
 
 import time
+from dataclasses import replace
 from datetime import datetime
 
 from wardroute.instances.reading.errors import located, note, warn
 from wardroute.instances.reshape import as_release_2_read_it
-from wardroute.model.problem.instance import Instance, has_batteries
+from wardroute.model.problem.instance import Instance, has_batteries, with_periods
 from wardroute.model.problem.parameters import checked_day_objective
+from wardroute.model.problem.period import Period
 from wardroute.model.result import Provenance
 from wardroute.planning.live.day_settings import DaySettings
 from wardroute.planning.live.dispatcher import Dispatcher, day_of, resume, saved_day_of
@@ -51,6 +53,9 @@ def open_live_day(journal: Journal, instance: Instance, settings: DaySettings, r
     policy = POLICIES[str(prior_and_settings(beginning.saved.result)[1].policy)]
     if "parcels" in policy.features:  # Any client may send the first one.
         load_kernels(policy.function, day_of(dispatcher), with_parcels=True)
+    if "periods" in policy.features and not dispatcher.instance.periods:  # Likewise the first delay.
+        delayed = with_periods(dispatcher.instance, [Period(0, 1, delay=0)])
+        load_kernels(policy.function, replace(day_of(dispatcher), instance=delayed), with_parcels=True)
     day = LiveDay(dispatcher, journal, entries, lambda: (time.time() - beginning.clock_zero) / 60)
     if lost:
         day.recover(lost)

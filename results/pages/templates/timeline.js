@@ -132,5 +132,5 @@ function drawTimeline(state, unfolded, toggle) {
     label(Math.min(x(state.time), width - 36), 8, `now ${time(state.time)}`, { class: "accent", "text-anchor": "middle" }),
   ];
   const height = y + 22;
-  byId("timeline").replaceChildren(svg("svg", { width, height, viewBox: `0 0 ${width} ${height}` }, drawBands(bands, x, TOP, y), grid, now, lanes));
+  byId("timeline").replaceChildren(svg("svg", { width, height, viewBox: `0 0 ${width} ${height}` }, grid, drawBands(bands, x, TOP, y), now, lanes));
 }

@@ -144,6 +144,6 @@ def test_the_manual_s_page_works_with_curl_alone(tmp_path, cli):
         finished = subprocess.run(["sh", "-ec", curl + script], cwd=tmp_path, capture_output=True, text=True)
     assert finished.returncode == 0, finished.stdout + finished.stderr
     assert (
-        "1 decisions and 4 events replayed"
+        "1 decisions and 6 events replayed"
         in cli("check", tmp_path / "instance.json", tmp_path / "result.json").out
     )
