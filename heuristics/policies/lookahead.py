@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from wardroute.heuristics.policies.forecast import Forecast
+from wardroute.heuristics.policies.idle_charging import plan_with_idle_charging
 from wardroute.heuristics.policies.replan import reoptimise
 from wardroute.heuristics.policies.scenarios import need_for_a_robot
 from wardroute.heuristics.search.annealer import Found
 from wardroute.heuristics.search.problem import Problem, problem_of
-from wardroute.heuristics.search.solution.links import plan_of
 from wardroute.model.budget import Budget
 from wardroute.model.plans.plan import Plan
 from wardroute.model.tasks.task import Task
@@ -41,7 +41,8 @@ def lookahead(task: Task, budget: Budget) -> Plan:
         plain if task.change_cost is not None else plain.with_change_cost(task, _usual_change_cost(plain))
     )
     if forecast.count < 0.5 or not problem.network.robot_cost > 0:
-        return plan_of(task, reoptimise(task, problem, budget.within(timer), iterations).links)
+        found = reoptimise(task, problem, budget.within(timer), iterations)
+        return plan_with_idle_charging(task, plain, found.links)
 
     problem = problem.with_waiting_price(_waiting_price(task, problem, forecast), forecast.now)
     # Scenarios are dear, and matter only if a robot is worth its lowest price now.
@@ -54,7 +55,7 @@ def lookahead(task: Task, budget: Budget) -> Plan:
         found = reoptimise(task, _with_next_robot_at(problem, share), budget.within(timer), iterations)
     elif iterations is None:
         found = reoptimise(task, _with_next_robot_at(problem, 1.0), budget.within(timer), None, found.links)
-    return plan_of(task, found.links)
+    return plan_with_idle_charging(task, plain, found.links)
 
 
 def _usual_change_cost(problem: Problem) -> float:

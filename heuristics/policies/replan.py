@@ -1,9 +1,10 @@
 """The policy `replan`: the cheapest plan for the requests known so far, as (13) asks."""
 
+from wardroute.heuristics.policies.idle_charging import plan_with_idle_charging
 from wardroute.heuristics.search.annealer import Found, require_found
 from wardroute.heuristics.search.annealers import annealer_for
 from wardroute.heuristics.search.problem import Problem, problem_of
-from wardroute.heuristics.search.solution.links import links_of, plan_of
+from wardroute.heuristics.search.solution.links import links_of
 from wardroute.model.budget import Budget
 from wardroute.model.plans.plan import Plan
 from wardroute.model.tasks.network import Records
@@ -17,8 +18,9 @@ HEAT = 0.35
 
 def replan(task: Task, budget: Budget) -> Plan:
     timer = Timer(budget.time_limit)
-    found = reoptimise(task, problem_of(task), budget.within(timer), budget.iterations_or(ITERATIONS))
-    return plan_of(task, found.links)
+    problem = problem_of(task)
+    found = reoptimise(task, problem, budget.within(timer), budget.iterations_or(ITERATIONS))
+    return plan_with_idle_charging(task, problem, found.links)
 
 
 def reoptimise(

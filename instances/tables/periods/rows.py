@@ -24,8 +24,7 @@ from wardroute.instances.tables.locations import Locations
 from wardroute.instances.tables.periods.columns import period_columns
 from wardroute.instances.tables.periods.matrices import matrix_in, sheet_named, tables_named
 from wardroute.model.problem.matrices import Matrix
-from wardroute.model.problem.period import MATRICES, Period
-from wardroute.model.problem.period import overlap as overlap
+from wardroute.model.problem.period import MATRICES, Period, overlap
 from wardroute.runtime.errors import InputError
 
 _YES = re.compile(r"(?i)y|yes|true|1|x|✓|✔|daily|(every|each) ?day")
