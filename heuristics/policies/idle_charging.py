@@ -59,7 +59,7 @@ def _send_idle_robots_home(network: Network, state: State, batteries: Records) -
 
 @called_kernel
 def _go_home_if_idle(network: Network, state: State, batteries: Records, slot: int) -> None:
-    """After `slot`, if that gains more than the detour uses, and risks less lateness than its travel costs."""
+    """After `slot`, if it gains more than the detour uses, and risks less lateness than that costs."""
     stops, tally, here = state.stops, state.tally[0], state.stops[slot]
     head, legs = signed(here.head), network.legs
     way_back = paid_travel(legs, here.depot, here.next_place) - here.leg_travel

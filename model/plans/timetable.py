@@ -235,6 +235,10 @@ def leg_in_periods(
     """`ordinary` is the leg's mean and variance outside every period."""
     if origin == destination:
         return max(ready, earliest), 0.0, 0.0
+    moment = _moment_of(timetable, ready)
+    mean, variance = _pace(timetable, moment, origin, destination, ordinary)
+    if max(ready + mean, earliest) < min(_edges(timetable, moment, FORWARDS)):  # Most legs meet no change.
+        return float(max(ready, earliest - mean)), float(mean), float(variance)
     leaves, mean, variance = _cover(timetable, origin, destination, ordinary, ready, FORWARDS)
     # Even one that is just on time can leave later, if the leg takes no time from `earliest` on.
     if ready + mean < earliest + 1e-9 * mean:

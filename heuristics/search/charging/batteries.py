@@ -42,7 +42,7 @@ def _row(instance: Instance, robot_id: str | None, robot: RobotState | None) -> 
     if (battery := battery_of(instance, robot_id)) is None:
         return math.inf, 1.0, 0.0, math.inf, 0.0, 0.0, 0.0, False
     route, position = (robot.route, robot.position) if robot else ((DEPOT,), 0)
-    visits = schedule(instance, route, "mean", robot_id)
+    visits = schedule(instance, route[: position + 1], "mean", robot_id)
     stop, visit = route[position], visits[position]
     if stop.kind == "depot":
         since = charging_since(instance, route, position, visit.arrival)

@@ -8,52 +8,63 @@ import math
 from wardroute.heuristics.search.charging.planner import plan_charges
 from wardroute.heuristics.search.charging.trips import hold_with_charge
 from wardroute.heuristics.search.solution.charges import list_calls
-from wardroute.heuristics.search.solution.routes import Position, link
-from wardroute.heuristics.search.solution.state import END, State, anchor_of, robot_of, signed
+from wardroute.heuristics.search.solution.routes import (
+    Placement,
+    last_unchanged,
+    link_request,
+    opening_cost,
+    robot_fee,
+)
+from wardroute.heuristics.search.solution.state import END, State, anchor_of, is_spare, robot_of, signed
 from wardroute.heuristics.search.solution.timing import DIRECTLY, closing_penalty, go, visit
 from wardroute.model.tasks.network import Network, Records
 from wardroute.runtime.kernels import called_kernel, inline_kernel
 
+# `charging_prices` of an insertion that leaves batteries aside.
+UNASKED = -1
+
 
 @inline_kernel
 def with_charging(
-    batteries: Records | None,
-    network: Network,
-    state: State,
-    node: int,
-    pickup: Position,
-    position: Position,
-    price: float,
-    cutoff: float,
+    batteries: Records | None, network: Network, state: State, node: int, placement: Placement, cutoff: float
 ) -> float:
-    """`price` is that of `node` at `position`, and of its `pickup` unless that is after END."""
+    """The cost of a placement that may be the cheapest so far. Infinity once the prices are used up."""
     if batteries is None:
-        return price
-    if not price < cutoff:
+        return placement.cost
+    tally = state.tally[0]
+    if tally.charging_prices == UNASKED or not placement.cost < cutoff:
+        return placement.cost
+    if tally.charging_prices == 0:
         return math.inf
-    head = signed(state.stops[position.after if pickup.after == END else pickup.after].head)
+    tally.charging_prices -= 1
+    return true_cost(batteries, network, state, node, placement)
+
+
+@inline_kernel
+def true_cost(batteries: Records, network: Network, state: State, node: int, placement: Placement) -> float:
+    head = signed(state.stops[last_unchanged(placement)].head)
     if batteries[robot_of(network, head)].full == math.inf:
-        return price
-    return _added_cost(batteries, network, state, head, node, pickup, position, price)
+        return placement.cost
+    fee = robot_fee(network, network.nodes[node], head)
+    if is_spare(network, state.stops, head):
+        fee += opening_cost(network, state, head)
+    return _true_cost(batteries, network, state.stops, state.calls, node, placement, fee)
 
 
 @called_kernel
-def _added_cost(
+def _true_cost(
     batteries: Records,
     network: Network,
-    state: State,
-    head: int,
+    stops: Records,
+    calls: Records,
     node: int,
-    pickup: Position,
-    position: Position,
-    price: float,
+    placement: Placement,
+    fee: float,
 ) -> float:
-    stops, calls = state.stops, state.calls
-    one, other = stops[pickup.after], stops[position.after]
+    head = signed(stops[last_unchanged(placement)].head)
+    one, other = stops[placement.pickup.after], stops[placement.delivery.after]
     links = one.next, one.reload, other.next, other.reload
-    if pickup.after != END:
-        link(network, stops, signed(network.nodes[node].partner), pickup.after, pickup.way)
-    link(network, stops, node, position.after, position.way)
+    link_request(network, stops, node, placement)
     list_calls(network, stops, head, calls)
     one.next, one.reload, other.next, other.reload = links
 
@@ -61,9 +72,9 @@ def _added_cost(
     if not plan_charges(network, batteries, calls, robot_of(network, head)):
         return math.inf
     if _reloads(calls) == reloads and not _has_charges(stops, head, calls):
-        return price
-    travel, penalty = travel_and_penalty(batteries, network, calls, head)
-    return network.travel_cost * (travel - stops[head].tail_travel) + penalty - stops[head].tail_penalty
+        return placement.cost
+    travel, penalty = _travel_and_penalty(batteries, network, calls, head)
+    return fee + network.travel_cost * (travel - stops[head].tail_travel) + penalty - stops[head].tail_penalty
 
 
 @inline_kernel
@@ -85,8 +96,8 @@ def _has_charges(stops: Records, head: int, calls: Records) -> bool:
     return total > 0
 
 
-@called_kernel
-def travel_and_penalty(
+@inline_kernel
+def _travel_and_penalty(
     batteries: Records, network: Network, calls: Records, head: int
 ) -> tuple[float, float]:
     """Of a route with at least one open stop, whose charges are planned."""

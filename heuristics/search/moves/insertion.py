@@ -14,14 +14,12 @@ from wardroute.heuristics.search.moves.prices import blinks, is_thorough, price
 from wardroute.heuristics.search.moves.screening import list_positions, screen
 from wardroute.heuristics.search.solution.routes import (
     DIRECT,
-    NO_PICKUP,
+    NOWHERE,
     RELOAD_AFTER,
     RELOAD_AROUND,
     RELOAD_BEFORE,
+    Placement,
     Position,
-    begin_change,
-    end_change,
-    link,
     may_serve,
     opening_cost,
     robot_fee,
@@ -46,40 +44,36 @@ def _reload_makes_room(before: Any, room: float, way: int, thorough: bool) -> bo
 
 
 @inline_kernel
-def _with_charging(
-    network: Network, state: State, node: int, after: int, way: int, cost: float, cutoff: float
-) -> float:
-    position = Position(signed(after), signed(way))
-    return with_charging(network.batteries, network, state, node, NO_PICKUP, position, cost, cutoff)
+def _cheaper(
+    network: Network, state: State, node: int, position: Position, fee: float, best: Placement
+) -> tuple[Placement, bool]:
+    """`best`, or the placement at `position`; and whether only the battery makes that one dearer."""
+    cost = fee + price(network, state.stops, node, position.after, position.way, best.cost - fee)
+    charging = with_charging(
+        network.batteries, network, state, node, Placement(cost, NOWHERE, position), best.cost
+    )
+    return Placement(charging, NOWHERE, position) if charging < best.cost else best, cost < min(
+        best.cost, charging
+    )
 
 
 @inline_kernel
 def _cheapest_way(
-    network: Network, state: State, node: int, after: int, cutoff: float, thorough: bool
-) -> tuple[float, int]:
-    """Of the ways in with fewest reloads, or if `thorough`, of all. Its cost is `cutoff` if none is lower."""
+    network: Network, state: State, node: int, after: int, fee: float, best: Placement, thorough: bool
+) -> Placement:
+    """`best`, or a cheaper one of the ways in with fewest reloads, or if `thorough`, of all."""
     before, stop = state.stops[after], network.nodes[node]
     room = before.ceiling - stop.load_change
     if fits(before.load, before.load_after, room):
-        cost = price(network, state.stops, node, after, DIRECT, cutoff)
-        with_charges = _with_charging(network, state, node, after, DIRECT, cost, cutoff)
-        # If the battery is what makes it dear, another depot stop may help.
-        thorough = thorough or (network.batteries is not None and cost < min(cutoff, with_charges))
-        cutoff = min(cutoff, with_charges)
+        best, needs_charging = _cheaper(network, state, node, Position(after, DIRECT), fee, best)
+        thorough = thorough or needs_charging  # Another depot stop may help.
         if not thorough:
-            return cutoff, DIRECT
-    chosen = DIRECT
+            return best
     for way in range(RELOAD_BEFORE, RELOAD_AROUND + 1):
-        if not _reload_makes_room(before, room, way, thorough):
-            continue
-        if estimate(network, state, before, stop, way, thorough) >= cutoff:
-            continue
-        cost = price(network, state.stops, node, after, way, cutoff)
-        cost = _with_charging(network, state, node, after, way, cost, cutoff)
-        if cost < cutoff:
-            chosen = way
-            cutoff = cost
-    return cutoff, chosen
+        is_possible = _reload_makes_room(before, room, way, thorough)
+        if is_possible and fee + estimate(network, state, before, stop, way, thorough) < best.cost:
+            best, _ = _cheaper(network, state, node, Position(after, way), fee, best)
+    return best
 
 
 @inline_kernel
@@ -103,10 +97,10 @@ def _lowest(state: State, count: int) -> int:
 
 
 @inner_kernel
-def _cheapest_position(
+def cheapest_for_stock(
     network: Network, state: State, node: int, cutoff: float, everywhere: bool
-) -> tuple[int, int]:
-    """The stop after which `node` costs least, and the way in; END if none costs under `cutoff`."""
+) -> Placement:
+    """NOWHERE if none costs under `cutoff`. Unless it looks `everywhere`, it looks beside neighbours."""
     stops, stop = state.stops, network.nodes[node]
     count = list_positions(network, state, node, everywhere)
     thorough = is_thorough(state)
@@ -115,40 +109,22 @@ def _cheapest_position(
         for index in range(count):
             state.estimates[index] += robot_fee(network, stop, stops[state.positions[index]].head)
 
-    chosen, way = END, DIRECT
+    best = Placement(cutoff, NOWHERE, NOWHERE)
     while count:
         lowest = _lowest(state, count)  # It comes first because its price rules out most of the others.
-        if not state.estimates[lowest] < cutoff:
+        if not state.estimates[lowest] < best.cost:
             break
         after = signed(state.positions[lowest])
         state.estimates[lowest] = math.inf
-        if not blinks(state, cutoff):
+        if not blinks(state, best.cost):
             fee = robot_fee(network, stop, stops[after].head)
-            cost, its_way = _cheapest_way(network, state, node, after, cutoff - fee, thorough)
-            if cost < cutoff - fee:
-                chosen, way = after, its_way
-                cutoff = cost + fee
-        count = _keep_below(state, count, cutoff)
+            best = _cheapest_way(network, state, node, after, fee, best, thorough)
+        count = _keep_below(state, count, best.cost)
 
     spare = spare_robot(network, state, END)
     while spare != END:
         fee = opening_cost(network, state, spare) + stop.change_cost
-        if fee < cutoff and may_serve(network, stop, spare):
-            cost = price(network, stops, node, spare, DIRECT, cutoff - fee)
-            cost = _with_charging(network, state, node, spare, DIRECT, cost, cutoff - fee) + fee
-            if cost < cutoff:
-                chosen, way = spare, DIRECT
-                cutoff = cost
+        if fee < best.cost and may_serve(network, stop, spare):
+            best, _ = _cheaper(network, state, node, Position(spare, DIRECT), fee, best)
         spare = spare_robot(network, state, spare)
-    return chosen, way
-
-
-@inline_kernel
-def place_stock(network: Network, state: State, node: int, cutoff: float, everywhere: bool) -> bool:
-    """False if no position costs under `cutoff`. Unless it looks `everywhere`, it looks beside neighbours."""
-    after, way = _cheapest_position(network, state, node, cutoff, everywhere)
-    if after != END:
-        begin_change(network, state, state.stops[after].head)
-        link(network, state.stops, node, after, way)
-        end_change(network, state, after)
-    return after != END
+    return best

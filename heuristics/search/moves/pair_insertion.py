@@ -19,12 +19,9 @@ from wardroute.heuristics.search.moves.pair_estimates import (
 from wardroute.heuristics.search.moves.prices import blinks, is_thorough, price, price_from
 from wardroute.heuristics.search.solution.neighbours import rank_neighbours
 from wardroute.heuristics.search.solution.routes import (
-    DIRECT,
-    NO_PICKUP,
+    NOWHERE,
+    Placement,
     Position,
-    begin_change,
-    end_change,
-    link,
     opening_cost,
     reloads_after,
     reloads_before,
@@ -45,13 +42,6 @@ from wardroute.model.tasks.network import ANY_ROBOT, Network, Records
 from wardroute.runtime.kernels import inline_kernel, inner_kernel
 
 
-class Pair(NamedTuple):
-    cost: float
-    pickup: Position
-    delivery: Position
-    """It is after the pickup itself if no stop lies between them."""
-
-
 class _Carrying(NamedTuple):
     """A robot that has fetched the parcel, as it leaves a stop."""
 
@@ -65,28 +55,21 @@ class _Carrying(NamedTuple):
     """On the leg that follows."""
     cost: float
     """What has been added so far."""
-    fee: float
-    """The part of that which is for using this robot."""
 
 
 @inline_kernel
 def _deliver_next(
-    network: Network, state: State, node: int, robot: _Carrying, best: Pair, thorough: bool
-) -> Pair:
+    network: Network, state: State, node: int, robot: _Carrying, best: Placement, thorough: bool
+) -> Placement:
     """`best`, or a cheaper pair in which the robot goes on to the delivery."""
     place = signed(state.stops[robot.slot].place)
     for way in ways_in(robot.has_reload, thorough):
         cutoff = best.cost - robot.cost
         rest = price_from(network, state.stops, robot.ready, place, -math.inf, node, robot.after, way, cutoff)
-        position = Position(robot.slot, way)
-        cost = robot.cost + rest
-        if network.batteries is not None:
-            cost, most = cost - robot.fee, best.cost - robot.fee
-            cost = robot.fee + with_charging(
-                network.batteries, network, state, node, robot.pickup, position, cost, most
-            )
+        placement = Placement(robot.cost + rest, robot.pickup, Position(robot.slot, way))
+        cost = with_charging(network.batteries, network, state, node, placement, best.cost)
         if cost < best.cost:
-            best = Pair(cost, robot.pickup, position)
+            best = Placement(cost, placement.pickup, placement.delivery)
     return best
 
 
@@ -98,9 +81,9 @@ def _best_delivery(
     node: int,
     position: Position,
     fee: float,
-    best: Pair,
+    best: Placement,
     thorough: bool,
-) -> Pair:
+) -> Placement:
     """`best`, or a cheaper pair with the pickup at `position`. `fee` is for using this robot."""
     stops, before = state.stops, state.stops[position.after]
     pickup_node = signed(network.nodes[node].partner)
@@ -113,9 +96,7 @@ def _best_delivery(
     inward = go(network, ready, signed(before.place), hold, by_depot, pickup.place, pickup, 0.0)
     served = visit(network, inward.door, pickup)
     cost = fee + served.penalty + network.travel_cost * inward.travel
-    robot = _Carrying(
-        position, pickup_node, position.after, served.ready, reloads_after(position.way), cost, fee
-    )
+    robot = _Carrying(position, pickup_node, position.after, served.ready, reloads_after(position.way), cost)
     best = _deliver_next(network, state, node, robot, best, thorough)
 
     # Carry it along the route, for as long as some later delivery may pay.
@@ -131,7 +112,7 @@ def _best_delivery(
         served = visit(network, door, network.nodes[slot])
         cost = cost + served.penalty - before.penalty
         if cost + deliveries[slot].here < best.cost and not blinks(state, best.cost):
-            robot = _Carrying(position, slot, slot, served.ready, before.reload, cost, fee)
+            robot = _Carrying(position, slot, slot, served.ready, before.reload, cost)
             best = _deliver_next(network, state, node, robot, best, thorough)
         door = go_as_planned(network, served.ready, before).door
 
@@ -144,9 +125,9 @@ def _best_on_route(
     node: int,
     head: int,
     fee: float,
-    best: Pair,
+    best: Placement,
     thorough: bool,
-) -> Pair:
+) -> Placement:
     """`best`, or a cheaper pair on this route."""
     count = estimate_route(deliveries, network, state, head, node, best.cost - fee, thorough)
     count, lowest = take_lowest(state, count, best.cost - fee)
@@ -177,9 +158,9 @@ def _likeliest_route(network: Network, state: State, node: int) -> int:
 
 
 @inner_kernel
-def _place_pair(
+def _cheapest_pair(
     deliveries: Records, network: Network, state: State, node: int, cutoff: float, everywhere: bool
-) -> bool:
+) -> Placement:
     stops, first_head = state.stops, len(network.nodes)
     # Not in a first plan, which cannot be cut short: on a late route, cautious estimates rule out little.
     thorough = is_thorough(state) and cutoff < math.inf
@@ -187,7 +168,7 @@ def _place_pair(
         _mark_near_routes(deliveries, network, state, node)
     likeliest = _likeliest_route(network, state, node)
     spare = spare_robot(network, state, END)
-    best = Pair(cutoff, Position(END, DIRECT), Position(END, DIRECT))
+    best = Placement(cutoff, NOWHERE, NOWHERE)
 
     # The likeliest route has a turn before all others, as its price rules out most of their positions.
     for turn in range(0 if likeliest == END else -1, state.tally[0].span):
@@ -205,54 +186,41 @@ def _place_pair(
         if fee < math.inf:
             best = _best_on_route(deliveries, network, state, node, head, fee, best, thorough)
 
-    if best.pickup.after == END:
-        return False
-    begin_change(network, state, stops[best.pickup.after].head)
-    link(network, stops, int(network.nodes[node].partner), best.pickup.after, best.pickup.way)
-    link(network, stops, node, best.delivery.after, best.delivery.way)
-    end_change(network, state, best.pickup.after)
-    return True
+    return best
 
 
 @inner_kernel
-def _place_carried(network: Network, state: State, node: int, cutoff: float) -> bool:
+def _cheapest_for_carried(network: Network, state: State, node: int, cutoff: float) -> Placement:
     """A parcel that is on board stays with its robot, and must be gone before its room is needed."""
     stops, delivery = state.stops, network.nodes[node]
     head = len(network.nodes) + delivery.carrier
     room = anchor_of(network, head).parcel_ceiling + delivery.parcel_change
     thorough = is_thorough(state)
-    best = Position(END, DIRECT)
+    best = Placement(cutoff, NOWHERE, NOWHERE)
     slot = head
     while slot != END and (slot == head or stops[slot].parcel_load <= room):
-        if not blinks(state, cutoff):
+        if not blinks(state, best.cost):
             for way in ways_in(stops[slot].reload, thorough):
-                position, cost = Position(slot, way), price(network, stops, node, slot, way, cutoff)
-                cost = with_charging(
-                    network.batteries, network, state, node, NO_PICKUP, position, cost, cutoff
+                placement = Placement(
+                    price(network, stops, node, slot, way, best.cost), NOWHERE, Position(slot, way)
                 )
-                if cost < cutoff:
-                    best = position
-                    cutoff = cost
+                cost = with_charging(network.batteries, network, state, node, placement, best.cost)
+                if cost < best.cost:
+                    best = Placement(cost, NOWHERE, placement.delivery)
         slot = int(stops[slot].next)
-
-    if best.after == END:
-        return False
-    begin_change(network, state, stops[head].head)
-    link(network, stops, node, best.after, best.way)
-    end_change(network, state, best.after)
-    return True
+    return best
 
 
 @inline_kernel
-def place_parcel(
+def cheapest_for_parcel(
     deliveries: Records | None, network: Network, state: State, node: int, cutoff: float, everywhere: bool
-) -> bool:
-    """False if it cannot be placed for under `cutoff`.
+) -> Placement:
+    """NOWHERE if none costs under `cutoff`.
 
     Unless it looks `everywhere`, it looks on the routes of its two stops' neighbours.
     """
     if deliveries is None:
-        return False
+        return Placement(cutoff, NOWHERE, NOWHERE)
     if network.nodes[node].carrier != ANY_ROBOT:
-        return _place_carried(network, state, node, cutoff)
-    return _place_pair(deliveries, network, state, node, cutoff, everywhere)
+        return _cheapest_for_carried(network, state, node, cutoff)
+    return _cheapest_pair(deliveries, network, state, node, cutoff, everywhere)

@@ -2,10 +2,8 @@
 
 import math
 
-from wardroute.heuristics.search.moves.insertion import place_stock
-from wardroute.heuristics.search.moves.pair_insertion import place_parcel
+from wardroute.heuristics.search.moves.placing import place
 from wardroute.heuristics.search.solution.state import State, below, uniform
-from wardroute.heuristics.search.solution.timing import is_parcel
 from wardroute.model.plans.legs import least_time
 from wardroute.model.plans.steps import PICKUP
 from wardroute.model.tasks.network import Network
@@ -63,10 +61,7 @@ def recreate(network: Network, state: State, limit: float) -> bool:
         if stop.kind == PICKUP:  # It is placed with its delivery.
             continue
         worth = min(cutoff, network.rejection_cost) if stop.optional and not insist else cutoff
-        if state.parcels is not None and is_parcel(stop):
-            is_placed = place_parcel(state.parcels, network, state, node, worth, everywhere)
-        else:
-            is_placed = place_stock(network, state, node, worth, everywhere)
+        is_placed = place(network, state, node, worth, everywhere)
         if not is_placed and not stop.optional:
             return False
         tally.cost += 0.0 if is_placed else network.rejection_cost

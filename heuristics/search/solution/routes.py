@@ -18,7 +18,17 @@ class Position(NamedTuple):
     way: int
 
 
-NO_PICKUP = Position(END, DIRECT)
+NOWHERE = Position(END, DIRECT)
+
+
+class Placement(NamedTuple):
+    """Of one request. `cost` is what it adds, with the fee for its robot."""
+
+    cost: float
+    pickup: Position
+    """NOWHERE if there is none to place."""
+    delivery: Position
+    """It is after the pickup itself if no stop lies between them."""
 
 
 @inline_kernel
@@ -157,6 +167,21 @@ def link(network: Network, stops: Records, node: int, after: int, way: int) -> N
     stops[node].reload = reloads_after(way)
     stops[after].next = node
     set_reload(network, stops, after, reloads_before(way))
+
+
+@inline_kernel
+def link_request(network: Network, stops: Records, node: int, placement: Placement) -> None:
+    """`node` is its delivery."""
+    pickup, delivery = placement.pickup, placement.delivery
+    if pickup.after != END:
+        link(network, stops, signed(network.nodes[node].partner), pickup.after, pickup.way)
+    link(network, stops, node, delivery.after, delivery.way)
+
+
+@inline_kernel
+def last_unchanged(placement: Placement) -> int:
+    """The stop that the request's first would follow, or END if it has no place."""
+    return placement.delivery.after if placement.pickup.after == END else placement.pickup.after
 
 
 @inline_kernel

@@ -104,6 +104,7 @@ TALLY = np.dtype(
         ("short_string_chance", np.float64),  # of a ruin that takes only short strings
         ("keeps_reloads", np.bool_),  # whether a ruin seldom drops those that the load does not need
         ("varies_stays", np.bool_),  # whether a robot may charge for longer than its trip needs
+        ("charging_prices", np.int64),  # how many the insertion at hand may still ask for
         ("thorough_chance", np.float64),  # of an insertion
         ("span", np.int64),  # robots from here on have never been used
         ("touched", np.int64),
