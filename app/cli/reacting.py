@@ -89,6 +89,7 @@ def reactions_of(
 def _show(instance: "Instance", reactions: Mapping[str, "Reaction"], settings: Mapping[str, Any]) -> None:
     from wardroute.cli.display import show_setting
     from wardroute.results.tables.category_table import category_caption
+    from wardroute.validate.simulation.intervals import estimate
 
     console = output()
     show_setting(console, instance)
@@ -112,6 +113,9 @@ def _show(instance: "Instance", reactions: Mapping[str, "Reaction"], settings: M
         robots = (f"{fmean(day.robots for day in days):,.2f}" for days in (each.days, each.untold_days))
         rows.add_row("robots alone", *robots)
         rows.add_row("requests moved to another robot", f"{each.moves:.1f}", f"{each.untold_moves:.1f}")
+        if each.flat_robots:
+            flat = (interval_text(estimate(days)) for days in (each.flat_robots, each.untold_flat_robots))
+            rows.add_row("robots that ran flat, and drove on", *flat)
         for category, told in each.on_time.items():
             shares = map(_share_text, (told, each.untold_on_time[category]))
             rows.add_row(f"on time: {category_caption(category)}", *shares)

@@ -5,10 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from operator import attrgetter
 
-from wardroute.model.plans.activity import activity_at, loading_at
+from wardroute.model.plans.activity import loading_at
 from wardroute.model.plans.departures import real_leg
 from wardroute.model.plans.stop import Route, Stop
-from wardroute.model.plans.timing import floor_of
 from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance
 
@@ -43,13 +42,6 @@ def anchor_by_reports(
         return last
     leaves = real_leg(instance, robot_id, route[last], route[last + 1], visits[last].finish)[0]
     return last + (leaves < time - COMMIT_TOLERANCE or route[last + 1].overdue_at is not None)
-
-
-def earliest_departure(instance: Instance, origin: Stop, stop: Stop, ready: float, travel: float) -> float:
-    """A real robot does not know how long its trip will take, so it aims at the window's opening."""
-    activity = activity_at(instance, stop)
-    waits = (activity.release, activity.earliest - travel) if activity else ()
-    return max(ready, floor_of(origin.hold_until, instance.parameters.start), *waits)
 
 
 def due_at(instance: Instance, stop: Stop, visit: Visit) -> float:

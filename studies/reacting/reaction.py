@@ -5,10 +5,11 @@ from dataclasses import asdict, dataclass, field, fields
 from functools import lru_cache
 
 from wardroute.instances.reading.documents import Document, plain
+from wardroute.instances.reading.errors import gathering_warnings
 from wardroute.model.budget import Budget, Progress
 from wardroute.model.plans.evaluate import Cost
 from wardroute.model.plans.plan import Plan
-from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.instance import Instance, has_batteries
 from wardroute.model.problem.parameters import Objective
 from wardroute.model.result import Result, steps_of
 from wardroute.model.solver import Policy
@@ -28,6 +29,8 @@ FORMAT, VERSION = "wardroute-reaction", 2
 SAMPLES = 20
 ESTIMATES = ("cost", "untold_cost", "cost_saved", "lateness_cost", "untold_lateness_cost", "lateness_saved")
 _BY_CATEGORY = ("on_time", "untold_on_time")
+_WITH_BATTERIES = ("flat_robots", "untold_flat_robots")
+_OPTIONAL = _BY_CATEGORY + _WITH_BATTERIES
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +47,9 @@ class Reaction:
     on_time: Mapping[str | None, Estimate] = field(default_factory=dict, repr=False)
     """The share of each category's requests, with None for those without. Empty if none has a category."""
     untold_on_time: Mapping[str | None, Estimate] = field(default_factory=dict, repr=False)
+    flat_robots: tuple[int, ...] = field(default=(), repr=False)
+    """How many ran flat on each day. They go on driving. Empty if no robot has a battery."""
+    untold_flat_robots: tuple[int, ...] = field(default=(), repr=False)
 
     @property
     def cost(self) -> Estimate:
@@ -144,7 +150,9 @@ def simulate_reacting(
     for sample in range(random_numbers.samples):
         day = SampledDay(instance, delays, sample, *mishaps.drawn(instance, random_numbers.seed, sample))
         try:
-            outcome, dispatcher = day_told(day, told)
+            with gathering_warnings(strict=True) as warnings:
+                outcome, dispatcher = day_told(day, told)
+                warnings.clear()  # They are about the robots of one sampled day.
         except NoPlaceError as error:
             raise NoPlaceError(f"on sampled day {sample}, {error}") from None
         result = dispatcher.result()
@@ -160,6 +168,8 @@ def simulate_reacting(
         untold_moves=_moves(planned),
         on_time=_shares_on_time(days),
         untold_on_time=_shares_on_time(untold_days),
+        flat_robots=tuple(day.flat_robots for day in days if has_batteries(instance)),
+        untold_flat_robots=tuple(day.flat_robots for day in untold_days if has_batteries(instance)),
     )
 
 
@@ -176,12 +186,14 @@ def reactions_document(reactions: Mapping[str, Reaction], settings: Document) ->
         {
             "name": name,
             **{figure: getattr(each, figure)._asdict() for figure in ESTIMATES},
-            **{key: value for key, value in asdict(each).items() if key not in _BY_CATEGORY},
+            **{key: value for key, value in asdict(each).items() if key not in _OPTIONAL},
+            **{key: getattr(each, key) for key in _WITH_BATTERIES if each.flat_robots},
             **({"categories": _categories(each)} if each.on_time else {}),
         }
         for name, each in reactions.items()
     ]
-    version = VERSION if "objective" in settings or any(each.on_time for each in reactions.values()) else 1
+    has_more = "objective" in settings or any(each.on_time or each.flat_robots for each in reactions.values())
+    version = VERSION if has_more else 1
     return plain({"format": FORMAT, "version": version, **settings, "policies": policies})
 
 
@@ -194,9 +206,12 @@ def _categories(reaction: Reaction) -> list[Document]:
 
 def day_rows(reactions: Mapping[str, Reaction]) -> Rows:
     rows = [
-        (name, sample, told, cost.total, *vars(cost).values())
+        (name, sample, told, cost.total, *vars(cost).values(), *flat[sample : sample + 1])
         for name, each in reactions.items()
         for sample, pair in enumerate(zip(each.days, each.untold_days, strict=True))
-        for told, cost in zip(("yes", "no"), pair, strict=True)
+        for told, cost, flat in zip(
+            ("yes", "no"), pair, (each.flat_robots, each.untold_flat_robots), strict=True
+        )
     ]
-    return [("policy", "day", "told", "total", *(part.name for part in fields(Cost))), *rows]
+    flat_column = ["flat_robots"] * any(each.flat_robots for each in reactions.values())
+    return [("policy", "day", "told", "total", *(part.name for part in fields(Cost)), *flat_column), *rows]
