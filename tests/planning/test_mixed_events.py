@@ -2,20 +2,27 @@
 
 import tempfile
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import takewhile
 from pathlib import Path
 
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 import wardroute
+from support.busy import recharging
 from support.corridor import at, corridor, parcel
-from wardroute import Budget, Dispatcher, InfeasibleError, InputError, Robot, check
+from wardroute import Budget, Dispatcher, InfeasibleError, InputError, Period, Robot, check
+from wardroute.model.live.commitment import last_report
+from wardroute.model.plans.activity import activity_at
 from wardroute.planning.live.day_settings import DaySettings
 from wardroute.planning.live.dispatcher import day_of
 from wardroute.planning.live.live_start import open_live_day
 from wardroute.results.stored.journal import Journal
-from wardroute.runtime.errors import NoPlaceError
+from wardroute.runtime.errors import BrokenRuleError, ConflictError, NoPlaceError, UnknownNameError
 
 PLACES = st.sampled_from([0, 4, 9, 15])
 # Within a millionth of its departure, a leg is not yet committed.
@@ -50,6 +57,19 @@ SET_UPS = [
     ("eiadr", False, (), 2),
     ("eiadr-tabu", False, (), 3),
 ]
+SITE_SET_UPS = [
+    *(set_up for set_up in SET_UPS if set_up[1]),
+    (recharging, True, NAMED, None),
+    (recharging, True, (), None),
+]
+BATTERIES = [
+    {},
+    {"battery": 40, "charging_time": 20, "idle_drain": 0.25},
+    {"battery": 36, "charging_time": 90, "idle_drain": 1},
+    {"battery": 70, "charging_time": 5},
+]
+LEVELS = st.sampled_from([None, None, 0, 0.03, 0.2, 0.5, 1])
+DELAY_IDS = st.sampled_from(["lift", "doors"])
 
 
 def few_stops(visits, instance, robot):
@@ -65,6 +85,41 @@ def in_time(visits, instance, robot):
     return sum(price * max(0, visit.lateness - 45) for price, visit in zip(prices, stops, strict=True))
 
 
+def busy_hours(instance):
+    return [
+        Period(10, 35, travel_times=2 * instance.travel, travel_variances=instance.travel / 3),
+        Period(35 - 1440, 60 - 1440, daily=True, travel_times=instance.travel / 2),
+        Period(5, 120, delay=3, locations=["9"], id="doors"),
+    ]
+
+
+def finished_stops(dispatcher, time):
+    """Each robot's, with their times."""
+    day = day_of(dispatcher)
+    for route, visits in zip(day.plan.routes, day.schedules, strict=True):
+        by_clock = (k for k, visit in enumerate(visits) if visit.finish < time - 2e-6 and not day.reported)
+        past = list(zip(route, visits, strict=True))[: max([last_report(route), *by_clock]) + 1]
+        # A leg on which the robot broke down is timed to its end, which may still lie ahead.
+        yield list(takewhile(lambda each: not (each[0].skipped and each[1].arrival >= time - 2e-6), past))
+
+
+def assert_same_past(before, dispatcher, event):
+    day = day_of(dispatcher)
+    for robot, (past, route, visits) in enumerate(zip(before, day.plan.routes, day.schedules, strict=False)):
+        name = day.plan.robot_ids[robot] if day.plan.robot_ids else robot
+        if getattr(event, "kind", None) in ("done", "back_in_service") and event.robot == name:
+            past = past[: last_report(route)]  # A report corrects the clock.
+        has_waited = True
+        for (stop, old), new in zip(past, visits[: len(past)], strict=True):
+            fields = ["request", "arrival", "arrival_variance", *["finish", "lateness"] * bool(stop.request)]
+            # A report does not say when the robot left, and one before the window opens belies the plan.
+            if stop.request and stop.done_at is not None:
+                has_waited &= stop.done_at > activity_at(day.instance, stop).earliest
+            fields += ["departure"] * (stop.done_at is None) + ["level"] * has_waited
+            for field in fields:
+                assert getattr(new, field) == pytest.approx(getattr(old, field), abs=1e-5), (field, stop)
+
+
 class DayThatGoesWrong(RuleBasedStateMachine):
     @initialize(
         set_up=st.sampled_from(SET_UPS),
@@ -75,23 +130,25 @@ class DayThatGoesWrong(RuleBasedStateMachine):
         has_rules=st.booleans(),
     )
     def begin(self, set_up, has_static_requests, reported, variance, change_cost, has_rules):
-        policy, self.has_parcels, robots, limit = set_up
-        self.rules = [few_stops, in_time] if has_rules and self.has_parcels else []
+        self.open(
+            set_up, has_static_requests, variance, has_rules, reported=reported, change_cost=change_cost
+        )
+
+    def open(self, set_up, has_static_requests, variance, has_rules, on_site=None, **options):
+        self.policy, self.has_parcels, robots, limit = set_up
+        can_keep_rules = self.has_parcels and isinstance(self.policy, str)
+        self.rules = [few_stops, in_time] if has_rules and can_keep_rules else []
         parameters = {"travel_variance": variance, "service_variance": variance, "robot_cost": 60}
         parameters |= {"max_robots": limit, "loading_time": 1.5 * self.has_parcels}
         instance = corridor(*STOCK, *PARCELS * self.has_parcels, robots=robots, **parameters)
         if robots and not has_static_requests:
             instance = instance.with_requests([])
-        prior = wardroute.solve(instance, rules=self.rules, iterations=50)
-        self.live = Dispatcher(
-            instance,
-            prior,
-            policy,
-            iterations=15,
-            reported=reported,
-            change_cost=change_cost,
-            rules=self.rules,
+        instance = on_site(instance) if on_site else instance
+        method = "search" if isinstance(self.policy, str) else self.policy
+        prior = wardroute.solve(
+            instance, method, objective=options.get("objective"), rules=self.rules, iterations=50
         )
+        self.live = Dispatcher(instance, prior, self.policy, iterations=15, rules=self.rules, **options)
         self.accepted, self.cancelled = {request.id for request in instance.requests}, set()
         self.out, self.folder = set(), tempfile.TemporaryDirectory()
 
@@ -99,19 +156,27 @@ class DayThatGoesWrong(RuleBasedStateMachine):
         if hasattr(self, "folder"):
             self.folder.cleanup()
 
-    def attempt(self, step):
-        """On the live dispatcher and on a restored one. It returns None if the step is refused."""
+    def attempt(self, step, at_time, refusals=(ConflictError, UnknownNameError)):
+        """On the live dispatcher and on a restored one. It returns None if the step is refused.
+
+        An event may be one that cannot happen, but it is never refused for want of a plan.
+        """
         path, before = Path(self.folder.name) / "day.json", self.live.result()
         self.live.save(path)
-        restored, time = Dispatcher.restore(path, rules=self.rules), self.live.time
+        restored, time = Dispatcher.restore(path, self.policy, rules=self.rules), self.live.time
+        past = list(finished_stops(self.live, at_time))
         assert restored.result() == before
         try:
             outcome = step(self.live)
-        except (InputError, InfeasibleError, NoPlaceError):
+        except refusals:
             assert (self.live.result(), self.live.time) == (before, time)
             return None
         assert step(restored) == outcome and restored.result() == self.live.result()
+        assert_same_past(past, self.live, outcome)
         return outcome
+
+    def level(self, level):
+        return level if self.live.instance.parameters.battery else None
 
     def robot(self, pick):
         names = [robot.id for robot in self.live.instance.robots] or range(len(self.live.plan.routes))
@@ -131,7 +196,10 @@ class DayThatGoesWrong(RuleBasedStateMachine):
         fields["needs"] = needs if self.live.instance.robots else ()
         is_parcel = origin is not None and self.has_parcels
         request = parcel(name, origin, place, **fields) if is_parcel else at(name, place, **fields)
-        if (answer := self.attempt(lambda day: day.submit(request, time))) and answer.accepted:
+        refusals = InputError, InfeasibleError, NoPlaceError
+        if (
+            answer := self.attempt(lambda day: day.submit(request, time), time, refusals)
+        ) and answer.accepted:
             self.accepted.add(name)
 
     @precondition(lambda self: self.live.instance.requests)
@@ -139,15 +207,17 @@ class DayThatGoesWrong(RuleBasedStateMachine):
     def cancel(self, wait, pick):
         requests, time = self.live.instance.requests, self.live.time + wait
         name = requests[-1 - pick % len(requests)].id
-        if self.attempt(lambda day: day.cancel(name, time)):
+        if self.attempt(lambda day: day.cancel(name, time), time):
             self.cancelled.add(name)
 
-    @rule(wait=WAITS, pick=PICKS, stops=st.integers(1, 3))
-    def report(self, wait, pick, stops):
+    @rule(wait=WAITS, pick=PICKS, stops=st.integers(1, 3), level=LEVELS)
+    def report(self, wait, pick, stops, level):
         for _ in range(stops):
             robot, time = self.robot(pick), self.live.time + wait
             expected = [(visit.request, visit.pickup) for visit in self.live.remaining_stops(robot)[:1]]
-            event = self.attempt(lambda day, robot=robot, time=time: day.done(robot, time))
+            event = self.attempt(
+                partial(Dispatcher.done, robot=robot, time=time, level=self.level(level)), time
+            )
             assert ([(event.request, event.pickup)] if event else []) == (expected if wait >= 0 else [])
 
     @precondition(lambda self: self.live.plan.routes)
@@ -155,13 +225,14 @@ class DayThatGoesWrong(RuleBasedStateMachine):
     def report_by_name(self, wait, pick, position):
         robot, time = pick % len(self.live.plan.routes), self.live.time + wait
         stop = self.live.plan.routes[robot][position % len(self.live.plan.routes[robot])]
-        self.attempt(lambda day: day.done(robot, time, request=stop.request, pickup=stop.pickup))
+        self.attempt(lambda day: day.done(robot, time, request=stop.request, pickup=stop.pickup), time)
 
-    @rule(wait=WAITS, pick=PICKS)
-    def break_down_or_return(self, wait, pick):
+    @rule(wait=WAITS, pick=PICKS, level=LEVELS)
+    def break_down_or_return(self, wait, pick, level):
         robot, time = self.robot(pick), self.live.time + wait
-        change = Dispatcher.back_in_service if robot in self.out else Dispatcher.out_of_service
-        assert bool(self.attempt(lambda day: change(day, robot, time))) == (wait >= 0)
+        back = partial(Dispatcher.back_in_service, level=self.level(level))
+        change = back if robot in self.out else Dispatcher.out_of_service
+        assert bool(self.attempt(lambda day: change(day, robot, time), time)) == (wait >= 0)
         self.out ^= {robot} if wait >= 0 else set()
 
     @invariant()
@@ -171,6 +242,58 @@ class DayThatGoesWrong(RuleBasedStateMachine):
         assert sorted([*result.plan.served, *result.cancelled, *result.waiting]) == sorted(self.accepted)
         assert set(result.cancelled) == self.cancelled
         assert all(self.live.remaining_stops(robot) == () for robot in self.out)
+
+
+class DayOnABusySite(DayThatGoesWrong):
+    """With periods, batteries, reported levels, and delays that come and go."""
+
+    @initialize(
+        set_up=st.sampled_from(SITE_SET_UPS),
+        has_static_requests=st.booleans(),
+        reported=st.booleans(),
+        variance=st.sampled_from([0, 2]),
+        change_cost=st.sampled_from([None, None, "inf"]),
+        has_rules=st.sampled_from([False, False, True]),
+        battery=st.sampled_from(BATTERIES),
+        has_periods=st.booleans(),
+        objective=st.sampled_from(["stochastic", "stochastic", "simulated"]),
+    )
+    def begin(self, set_up, has_static_requests, variance, has_rules, battery, has_periods, **options):
+        def on_site(instance):
+            robots = [
+                replace(each, battery=19) if battery and each.id == "Bo" else each for each in instance.robots
+            ]
+            periods = busy_hours(instance) * has_periods
+            return replace(instance.with_parameters(**battery), robots=robots, periods=periods)
+
+        try:
+            self.open(set_up, has_static_requests, variance, has_rules, on_site, **options)
+        except BrokenRuleError:  # With so much charging, no static plan keeps them.
+            self.open(set_up, has_static_requests, variance, False, on_site, **options)
+
+    @rule(
+        wait=WAITS,
+        name=DELAY_IDS,
+        after=st.sampled_from([-5, 0, 0, 7]),
+        length=st.sampled_from([6, 30, 400]),
+        delay=st.sampled_from([0, 2, 9, 60]),
+        places=st.sets(PLACES),
+    )
+    def add_delay(self, wait, name, after, length, delay, places):
+        time, locations = self.live.time + wait, sorted(map(str, places)) or None
+        period = Period(time + after, time + after + length, delay=delay, locations=locations, id=name)
+        is_free = all(each.id != name or each.end <= time for each in self.live.instance.periods)
+        assert bool(self.attempt(lambda day: day.add_delay(period, time), time)) == (is_free and wait >= 0)
+
+    @precondition(
+        lambda self: any(each.id and each.end > self.live.time for each in self.live.instance.periods)
+    )
+    @rule(wait=WAITS, pick=PICKS)
+    def withdraw_delay(self, wait, pick):
+        delays = [each for each in self.live.instance.periods if each.id and each.end > self.live.time]
+        delay, time = delays[pick % len(delays)], self.live.time + wait
+        event = self.attempt(lambda day: day.withdraw_delay(delay.id, time), time)
+        assert bool(event) == (delay.end > time and wait >= 0)
 
 
 class ServiceWithRepeats(RuleBasedStateMachine):
@@ -261,4 +384,8 @@ TestServiceWithRepeats.settings = settings(
 TestDayThatGoesWrong = DayThatGoesWrong.TestCase
 TestDayThatGoesWrong.settings = settings(
     settings.get_profile("seeded"), max_examples=60, stateful_step_count=16
+)
+TestDayOnABusySite = DayOnABusySite.TestCase
+TestDayOnABusySite.settings = settings(
+    settings.get_profile("seeded"), max_examples=30, stateful_step_count=16
 )

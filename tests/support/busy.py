@@ -11,6 +11,7 @@ from wardroute.model.problem.features import FEATURES
 from wardroute.model.problem.period import DAY
 from wardroute.model.tasks.charging import battery_fault
 from wardroute.model.tasks.robot_state import route_with_tail
+from wardroute.model.tasks.task import plan_rejecting_the_rest
 
 BLOCKED = 1e9
 
@@ -74,14 +75,15 @@ def recharging(task, budget):
     ]
     tails = [list(robot.tail) if robot else [] for robot, _ in fleet]
     for request in task.pending:
-        able = next(index for index, (_, name) in enumerate(fleet) if task.may_serve(name, request))
-        tails[able] += stops_for(request)
+        able = [tail for tail, (_, name) in zip(tails, fleet, strict=True) if task.may_serve(name, request)]
+        if able:
+            able[0] += [*stops_for(request), Stop(None)]
     for index, (robot, name) in enumerate(fleet):
         stops, charge = [stop for stop in tails[index] if stop.request], 10
         while battery_fault(task.instance, robot, name, route_with_tail(robot, tails[index], task.now)):
             tails[index] = [each for stop in stops for each in (Stop(None, charge=charge), stop)]
             charge *= 2
-    return task.plan(tails)
+    return plan_rejecting_the_rest(task, tails)
 
 
 recharging.features, recharging.replans = set(FEATURES), True
