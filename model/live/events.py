@@ -210,6 +210,21 @@ def back_in_service(day: Day, robot: RobotName, time: float, level: float | None
     return Step(day.with_routes({index: (*driven, back)}), {"level": level})
 
 
+def with_requests_taken_back(day: Day) -> Day:
+    """Those of each robot that may not keep its route for its battery now wait, but for parcels on board."""
+    routes, waiting = {}, list(day.waiting)
+    for index in day.battery_faults:
+        robot = day.robot_at(index, day.now)
+        waiting += [
+            str(stop.request)
+            for stop in robot.tail
+            if stop.is_delivery and stop.request not in robot.on_board
+        ]
+        kept = [stop for stop in robot.tail if stop.request in robot.on_board]
+        routes[index] = _with_open_stops(day, robot, kept, day.now)
+    return replace(day, waiting=tuple(waiting)).with_routes(routes)
+
+
 def resumed(day: Day, instance: Instance, result: Result) -> Day:
     """The day to which the decisions and events of `result` have led."""
     return replace(

@@ -6,8 +6,9 @@ import pytest
 
 from support.busy import recharging
 from support.corridor import at, corridor, parcel, plan_of
-from wardroute import Dispatcher, IllegalPlanError, InputError, Plan, Robot, Stop, check
+from wardroute import Dispatcher, IllegalPlanError, InputError, Period, Plan, Robot, Stop, check
 from wardroute.model.plans.evaluate import schedule
+from wardroute.runtime.errors import NoPlaceError
 
 DEPOT, A, B = Stop(None), Stop("a"), Stop("b")
 # It gains 1 in a unit of time.
@@ -203,6 +204,37 @@ def test_a_request_waits_for_a_robot_that_has_the_range():
     assert day.waiting == ("p",) and broken(day) == []
     stronger = instance.with_parameters(battery=80)
     assert [rule for rule, _ in check(stronger, day.result()).violations] == ["final-answer"]
+
+
+def quick_until(time, *requests, robots=()):
+    """The ward at 30 is within a battery of 50 only while legs take half as long."""
+    instance = corridor(*requests, robots=robots, **BATTERY)
+    return replace(instance, periods=[Period(0, time, travel_times=instance.travel / 2)])
+
+
+def test_a_request_that_was_in_range_only_at_a_quick_time_waits_after_a_breakdown():
+    instance = quick_until(5, at("a", 30, earliest=100), robots=[Robot("far", battery=90), Robot("near")])
+    day = live(instance, plan_of("a", robot_ids=["far"]))
+    day.out_of_service("far", 10)
+    assert day.waiting == ("a",) and broken(day) == []
+    day.back_in_service("far", 20)
+    assert day.plan.served == ("a",) and broken(day) == []
+
+
+def test_a_request_is_taken_back_from_a_robot_that_has_missed_the_quick_time():
+    day = live(quick_until(40, at("a", 10), at("b", 30), at("c", 10)), plan_of("a b c"), reported=True)
+    day.done(0, 35)
+    assert day.waiting == ("b",) and day.plan.served == ("a", "c") and broken(day) == []
+    assert not day.submit(at("d", 30, priority="low"), 36).accepted
+    with pytest.raises(NoPlaceError, match="no place within a battery's range"):
+        day.submit(at("e", 30), 36)
+
+
+def test_a_robot_that_runs_flat_may_not_just_drop_its_requests():
+    day = live(reported=True)
+    day.done(0, 10, level=0.3)
+    result = ending_in(day, (*day.plan.routes[0][:2], DEPOT))
+    assert broken(day, replace(result, waiting=("b",))) == ["final-answer"]
 
 
 def test_the_level_of_a_robot_without_a_route_is_not_taken_in_silence(caplog):

@@ -12,6 +12,7 @@ from wardroute.model.problem.period import DAY
 from wardroute.model.tasks.charging import battery_fault
 from wardroute.model.tasks.robot_state import route_with_tail
 from wardroute.model.tasks.task import plan_rejecting_the_rest
+from wardroute.runtime.errors import SolverError
 
 BLOCKED = 1e9
 
@@ -82,7 +83,8 @@ def recharging(task, budget):
         stops, charge = [stop for stop in tails[index] if stop.request], 10
         while battery_fault(task.instance, robot, name, route_with_tail(robot, tails[index], task.now)):
             tails[index] = [each for stop in stops for each in (Stop(None, charge=charge), stop)]
-            charge *= 2
+            if (charge := 2 * charge) > 10 * DAY:
+                raise SolverError("no charge is enough")
     return plan_rejecting_the_rest(task, tails)
 
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 from wardroute.model.plans.stop import Route
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.request import Request
+from wardroute.validate.checker.periods import slows
 from wardroute.validate.checker.pricing import leg_moments, legs, own
 from wardroute.validate.checker.violation import Violation
 
@@ -84,15 +85,20 @@ def needless_charge(
         yield Violation("no-battery", f"{robot} has a charge at stop {charging[0]}, but no battery")
 
 
-def is_in_range(instance: Instance, robot_id: str | None, request: Request, left_at: str | None) -> bool:
-    """From a full battery, with each leg at its quickest. A broken robot may have `left_at` its parcel."""
+def is_surely_in_range(
+    instance: Instance, robot_id: str | None, request: Request, left_at: str | None
+) -> bool:
+    """From a full battery, at any time once the periods that do not repeat are over.
+
+    A broken robot may have `left_at` its parcel.
+    """
     if not has_battery(instance, robot_id):
         return True
     depot = own(instance, robot_id, "depot", instance.depot)
 
     def trip(*stops: tuple[str, float]) -> float:
         places = [depot, *(place for place, _ in stops), depot]
-        driving = (_quickest(instance, *leg) for leg in pairwise(places))
+        driving = (_slowest(instance, *leg) for leg in pairwise(places))
         return math.fsum([*driving, *(service for _, service in stops)])
 
     delivery = request.location, request.service
@@ -103,7 +109,9 @@ def is_in_range(instance: Instance, robot_id: str | None, request: Request, left
     return work <= _setting(instance, robot_id, "battery") * (1 + 4e-8)
 
 
-def _quickest(instance: Instance, origin: str, destination: str) -> float:
+def _slowest(instance: Instance, origin: str, destination: str) -> float:
     cell = instance.place(origin), instance.place(destination)
-    busy = (float(each.travel_times[cell]) for each in instance.periods if each.travel_times is not None)
-    return min([leg_moments(instance, origin, destination)[0], *busy])
+    daily = [each for each in instance.periods if each.daily]
+    busy = (float(each.travel_times[cell]) for each in daily if each.travel_times is not None)
+    delays = (each.delay for each in daily if each.delay and slows(each, origin, destination))
+    return max([leg_moments(instance, origin, destination)[0], *busy]) + math.fsum(delays)

@@ -10,7 +10,7 @@ from wardroute.model.plans.stop import Route, Stop, facts_of
 from wardroute.model.problem.instance import Instance, has_batteries
 from wardroute.model.problem.request import Request
 from wardroute.model.result import Decision, Event, Result, steps_of
-from wardroute.validate.checker.batteries import PERHAPS_FLAT, flat_battery, flat_stops, is_in_range
+from wardroute.validate.checker.batteries import PERHAPS_FLAT, flat_battery, flat_stops, is_surely_in_range
 from wardroute.validate.checker.events import enter
 from wardroute.validate.checker.ledger import TIME_TOLERANCE, Ledger
 from wardroute.validate.checker.pricing import rooms
@@ -144,13 +144,16 @@ def _step_rules(ledger: Ledger, step: Decision | Event, own: OwnRules) -> Iterat
     if added != list(range(len(before), len(before) + len(added))):
         yield Violation("robot-numbering", f"new robots are numbered from {len(before)} on, not {added}")
     gained: Counter[str] = Counter()
+    undrivable: set[str] = set()
     for robot, new in changed.items():
         if robot in added or new != ledger.route(robot):
             faults = list(route_rules(ledger.instance, robot, ledger.names.get(robot), new, static=False))
             faults += _commit_rule(ledger, robot, new)
             yield from faults
             # The user's rules see only sound routes, and give way where the old one cannot be driven.
-            if not (faults or _cannot_keep_its_plan(ledger, robot)):
+            if _cannot_keep_its_plan(ledger, robot):
+                undrivable.update(_delivered(ledger.route(robot)))
+            elif not faults:
                 yield from own(ledger, robot, new)
             gained.update(_delivered(new))
             gained.subtract(_delivered(ledger.route(robot)))
@@ -158,7 +161,7 @@ def _step_rules(ledger: Ledger, step: Decision | Event, own: OwnRules) -> Iterat
         for robot, route in (dict(enumerate(ledger.routes)) | changed).items():
             yield from _level_rule(ledger, robot, route)
     yield from _moves(before, changed, step.moved)
-    yield from _answers(ledger, gained, step)
+    yield from _answers(ledger, gained, step, undrivable)
     for robot, route in sorted(changed.items()):
         ledger.routes[robot : robot + 1] = [route]
 
@@ -196,8 +199,13 @@ def _moves(
         yield Violation("replay", f"it moves {sorted(moved)} to other robots, not {sorted(stated)}")
 
 
-def _answers(ledger: Ledger, gained: Counter[str], step: Decision | Event) -> Iterator[Violation]:
-    """The routes gain what is accepted now or was waiting, and lose nothing."""
+def _answers(
+    ledger: Ledger, gained: Counter[str], step: Decision | Event, undrivable: set[str]
+) -> Iterator[Violation]:
+    """The routes gain what is accepted now or was waiting. They lose only the `undrivable`, which wait."""
+    taken_back = {name for name in undrivable if gained[name] < 0}
+    gained.update(taken_back)
+    ledger.waiting |= taken_back
     if isinstance(step, Decision) and step.accepted:
         if ledger.out and not gained[step.request]:
             ledger.waiting.add(step.request)
@@ -235,7 +243,7 @@ def _can_take(ledger: Ledger, robot_id: str | None, request: Request) -> bool:
     instance = ledger.instance
     stock, parcels = rooms(instance, robot_id)
     has_room = request.demand <= (parcels if request.pickup else stock)
-    has_range = is_in_range(instance, robot_id, request, ledger.stranded.get(request.id))
+    has_range = is_surely_in_range(instance, robot_id, request, ledger.stranded.get(request.id))
     return has_room and has_range and not lacking_skills(instance, robot_id, request)
 
 

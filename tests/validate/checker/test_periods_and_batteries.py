@@ -15,7 +15,7 @@ from wardroute.model.plans.legs import legs_of, timed_leg
 from wardroute.model.plans.stop import stops_for
 from wardroute.model.problem.instance import battery_of
 from wardroute.model.tasks.reach import reach_of
-from wardroute.validate.checker.batteries import is_in_range, shares_left
+from wardroute.validate.checker.batteries import is_surely_in_range, shares_left
 from wardroute.validate.checker.periods import crossing
 from wardroute.validate.checker.pricing import leg_moments, legs, price
 
@@ -151,8 +151,8 @@ def test_a_bare_plan_cannot_state_a_level_or_a_departure(fact):
 def test_a_parcel_is_in_range_if_the_robot_can_charge_on_its_way():
     request = parcel("p", 0, 40)
     instance = replace(corridor(request, at("a", 20), battery=40, charging_time=10), depot="20")
-    assert is_in_range(instance, None, request, None)
-    assert not is_in_range(instance.with_parameters(battery=39), None, request, None)
+    assert is_surely_in_range(instance, None, request, None)
+    assert not is_surely_in_range(instance.with_parameters(battery=39), None, request, None)
 
 
 def awkward_site(seed):
@@ -199,9 +199,11 @@ def assert_agreement(seed):
         levels = [share * battery.full for share in shares_left(instance, route, robot_id)]
         assert levels == close_to([visit.level for visit in visits]), seed
         for request in instance.requests:
-            assert is_in_range(instance, robot_id, request, None) == reach_of(instance, robot_id).covers(
-                request
-            )
+            is_sure = is_surely_in_range(instance, robot_id, request, None)
+            assert reach_of(instance, robot_id).covers(request) or not is_sure, seed
+            steady = replace(instance, periods=())
+            is_sure = is_surely_in_range(steady, robot_id, request, None)
+            assert reach_of(steady, robot_id).covers(request) == is_sure, seed
 
 
 def test_the_evaluator_and_the_checker_agree_on_costs_departures_and_levels():
