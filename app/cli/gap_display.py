@@ -13,7 +13,7 @@ from wardroute.studies.gaps.rows import Measurement, Summary, block_order, summa
 HEADLINE_SCOPES = {"static": "static plan", "decision": "each decision", "day": "whole day"}
 
 
-def show_headline(measured: list[list[Measurement]], objective: Objective) -> None:
+def show_headline(measured: list[list[Measurement]], objective: Objective, rules: Sequence[str]) -> None:
     """Over all the instances."""
     finished = [rows for rows in measured if rows]
     if not finished:
@@ -48,7 +48,11 @@ def show_headline(measured: list[list[Measurement]], objective: Objective) -> No
         console.print('"At most" is measured against a bound, as the optimum is not known.')
     if any(row.scope == "day" for row in wanted):
         console.print("A whole day is set against one with every request known at the start.")
-    also = ", the mean objective" if objective == "stochastic" else ""
+    if rules:
+        console.print(f"Under your rules: {printable(', '.join(rules))}")
+    if any((row.bound_by or "").endswith("without rules") and row.gap_is != "exact" for row in wanted):
+        console.print("Some bounds are those without the rules, so their gaps include what the rules cost.")
+    also = ", the mean objective" if objective == "stochastic" and not rules else ""
     console.print(f"--details adds costs, bounds, times{also} and the other scopes.")
 
 

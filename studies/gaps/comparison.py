@@ -13,7 +13,16 @@ from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import Objective
 from wardroute.model.result import Result
 from wardroute.model.solver import Policy, Solver
-from wardroute.planning.methods import EXACT_METHODS, HEURISTICS, POLICIES, name_of, require_known
+from wardroute.model.tasks.user_rules import Rule, checked_rules
+from wardroute.planning.methods import (
+    EXACT_METHODS,
+    HEURISTICS,
+    NO_RULES,
+    POLICIES,
+    in_words,
+    name_of,
+    require_known,
+)
 from wardroute.runtime.errors import InputError
 
 GivenPlan = Plan | Result | str | os.PathLike[str]
@@ -37,17 +46,21 @@ class Comparison:
     prior_method: str | Solver = _TABU
     """Makes the static plan that every policy starts from."""
     plans: Sequence[GivenPlan] = ()
-    exact: Sequence[str] = ("exact", "cpsat")
+    exact: Sequence[str] = _DefaultNames(("exact", "cpsat"))
     """Tried in turn until one proves the optimum."""
     seeds: int = 3
     objective: Objective = "stochastic"
     """Or "simulated"."""
+    rules: Sequence[Rule] = ()
 
     def __post_init__(self) -> None:
         store(
             self, **{name: listed(getattr(self, name)) for name in ("methods", "policies", "plans", "exact")}
         )
         store(self, seeds=whole_number(self.seeds, "seeds", least=1))
+        store(self, rules=checked_rules(self.rules))
+        if self.rules and isinstance(self.exact, _DefaultNames):
+            store(self, exact=tuple(name for name, each in EXACT_METHODS.items() if each.keeps_rules))
         if self.objective not in ("stochastic", "simulated"):
             raise InputError(
                 "gap's objective is 'stochastic', which has rows in the mean objective too, or 'simulated'; "
@@ -59,6 +72,9 @@ class Comparison:
             require_known(policy, POLICIES, "policy")
         for name in self.exact:
             require_known(str(name), EXACT_METHODS, "exact method")
+            if self.rules and not EXACT_METHODS[name].keeps_rules:
+                able = in_words(repr(each.name) for each in EXACT_METHODS.values() if each.keeps_rules)
+                raise InputError(f"{name} {NO_RULES}; use the exact method {able}")
         for plan in self.plans:
             if not isinstance(plan, Plan | Result | str | os.PathLike):
                 raise InputError(f"a plan is a Plan, a Result or a file's path, not {type(plan).__name__}")
@@ -69,8 +85,9 @@ class Comparison:
 
     @property
     def objectives(self) -> tuple[Objective, ...]:
-        """Those that get rows."""
-        return ("mean", "stochastic") if self.objective == "stochastic" else (self.objective,)
+        """Those that get rows. A plan that keeps a rule at one objective's times may not at another's."""
+        has_mean_rows = self.objective == "stochastic" and not self.rules
+        return ("mean", "stochastic") if has_mean_rows else (self.objective,)
 
     def suited_to(self, instance: Instance) -> "Comparison":
         """Beyond the paper's problem, the search and its policies stand in for the paper's heuristics."""
@@ -78,7 +95,8 @@ class Comparison:
         defaults = [
             name for name in stand_ins if isinstance(getattr(self, name), _DefaultNames | _DefaultName)
         ]
-        changes: dict[str, Any] = {name: stand_ins[name] for name in defaults if features_of(instance)}
+        is_beyond = self.rules or features_of(instance)
+        changes: dict[str, Any] = {name: stand_ins[name] for name in defaults if is_beyond}
         return replace(self, **changes)
 
     def named(self) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:

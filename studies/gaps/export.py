@@ -9,6 +9,7 @@ from wardroute.instances.reading.documents import laid_out
 from wardroute.model.budget import Budget
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import stated
+from wardroute.model.tasks.user_rules import rule_options
 from wardroute.planning.methods import name_of
 from wardroute.planning.provenance import version
 from wardroute.results.tables.spreadsheets import csv_text, workbook_bytes
@@ -52,6 +53,7 @@ def gaps_document(
             "iterations": budget.iterations,
             "time_limit": budget.time_limit or BOUND_SECONDS,
             "workers": budget.workers,
+            **rule_options(comparison.rules),
         },
         "interrupted": interrupted,
     }
@@ -59,7 +61,7 @@ def gaps_document(
 
 def _version(instances: Sequence[Instance], comparison: Comparison) -> int:
     """The lowest that holds the table."""
-    if comparison.objective == "simulated":
+    if comparison.objective == "simulated" or comparison.rules:
         return 3
     return max((parameters_version(instance.parameters) for instance in instances), default=1)
 

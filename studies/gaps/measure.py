@@ -21,6 +21,7 @@ from wardroute.runtime.interrupts import interrupted, stopping_on_interrupt
 from wardroute.studies.gaps.bounds import Bound, best_bounds
 from wardroute.studies.gaps.comparison import Comparison
 from wardroute.studies.gaps.rows import Measurement
+from wardroute.studies.gaps.ruled_bound import bounds_under_rules
 from wardroute.studies.gaps.trials import Trial, day_trials, given_trials, static_trial
 
 BOUND_SECONDS = 10.0
@@ -29,11 +30,13 @@ BOUND_SECONDS = 10.0
 def require_measurable(instance: Instance, comparison: Comparison) -> None:
     """Raise now what would otherwise stop a table half way."""
     task, comparison = static_task(instance, "mean"), comparison.suited_to(instance)
+    ruled = replace(task, rules=tuple(comparison.rules)) if comparison.rules else task
     for method in comparison.methods if instance.static_requests else ():
-        record_of(method, METHODS, "method").require_takes(task)
+        record_of(method, METHODS, "method").require_takes(ruled)
     for policy in comparison.policies if instance.dynamic_requests else ():
-        record_of(comparison.prior_method, METHODS, "method").require_takes(task)
+        record_of(comparison.prior_method, METHODS, "method").require_takes(ruled)
         record_of(policy, POLICIES, "policy").require_supports(instance)
+        record_of(policy, POLICIES, "policy").require_keeps(comparison.rules)
     free_hindsight_task(instance)  # It names a request that no robot can carry.
     static_rows = comparison.methods and instance.static_requests
     if not (static_rows or comparison.plans or (comparison.policies and instance.dynamic_requests)):
@@ -41,9 +44,8 @@ def require_measurable(instance: Instance, comparison: Comparison) -> None:
             f"{instance.name} has nothing to measure: a method needs static requests, "
             "and a policy dynamic ones, which --dynamism draws"
         )
-    if static_rows and not any(
-        name == "exact" or EXACT_METHODS[name].takes(task) for name in comparison.exact
-    ):
+    has_bound = any(name == "exact" or EXACT_METHODS[name].takes(task) for name in comparison.exact)
+    if static_rows and not (has_bound or comparison.rules):
         EXACT_METHODS[comparison.exact[0]].require_takes(task)
 
 
@@ -55,10 +57,11 @@ def measure(instance: Instance, comparison: Comparison, budget: Budget) -> list[
     methods, policies, plans = comparison.named()
     objectives = comparison.objectives
     given = [
-        trial for name, plan in plans.items() for trial in given_trials(instance, name, plan, objectives)
+        trial for name, plan in plans.items() for trial in given_trials(instance, name, plan, comparison)
     ]
     seeds = range(budget.seed, budget.seed + comparison.seeds)
     effort: dict[str, Any] = {"iterations": budget.iterations, "workers": budget.workers}
+    effort["rules"] = comparison.rules
     prior_name = next((name for name in methods if methods[name] == comparison.prior_method), None)
 
     @cache
@@ -124,14 +127,19 @@ def _bounded(
         budget.report(Progress(f"{instance.name}: {first.scope} bound", done / len(groups)))
         sharing = 1 if first.request is None else len(instance.dynamic_requests)
         seconds = (budget.time_limit or BOUND_SECONDS) / sharing
-        bounds = best_bounds(
-            first.task,
-            [trial.plan for trial in group],
-            comparison.exact,
-            replace(budget, iterations=None, time_limit=seconds, progress=None),
-            whole_day=first.scope in ("day", "day in order"),
-            objective=comparison.objective,
-        )
+        limits = replace(budget, iterations=None, time_limit=seconds, progress=None)
+        known, whole_day = [trial.plan for trial in group], first.scope in ("day", "day in order")
+        if comparison.rules:
+            bounds = bounds_under_rules(first.task, known, comparison, limits, whole_day=whole_day)
+        else:
+            bounds = best_bounds(
+                first.task,
+                known,
+                comparison.exact,
+                limits,
+                whole_day=whole_day,
+                objective=comparison.objective,
+            )
         for trial in group:
             for objective in trial.costs:
                 yield measurement(instance.name, trial, objective, bounds.get(objective))

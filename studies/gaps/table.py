@@ -10,6 +10,7 @@ from wardroute.model.budget import Budget, Progress
 from wardroute.model.problem.instance import Instance
 from wardroute.model.problem.parameters import Objective
 from wardroute.model.solver import Policy, Solver
+from wardroute.model.tasks.user_rules import Rule, checked_rules
 from wardroute.runtime.errors import InputError
 from wardroute.runtime.interrupts import interrupted, stopping_on_interrupt
 from wardroute.studies.gaps.comparison import Comparison, GivenPlan, listed
@@ -24,6 +25,7 @@ def gap(
     instances: Instance | str | Path | Iterable[Instance | str | Path],
     *,
     objective: Objective = "stochastic",
+    rules: Iterable[Rule] = (),
     methods: Sequence[str | Solver] = Comparison.methods,
     policies: Sequence[str | Policy] = Comparison.policies,
     prior_method: str | Solver = Comparison.prior_method,
@@ -44,6 +46,7 @@ def gap(
     Args:
         instances: An Instance, a path or a name, or a list of them.
         objective: "stochastic", with rows in the mean objective too, or "simulated".
+        rules: Your own `Rule`s, for the heuristics and the bounds. There are then no mean rows.
         methods: The heuristics of stage 1 to measure, by name or as functions.
         policies: The policies to measure, likewise.
         prior_method: Makes the static plan that the policies start from.
@@ -67,6 +70,7 @@ def gap(
         exact=exact,
         seeds=seeds,
         objective=objective,
+        rules=checked_rules(rules),
     )
     budget = Budget(
         seed=seed, iterations=iterations, time_limit=time_limit, workers=workers, progress=progress

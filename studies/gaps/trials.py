@@ -16,7 +16,7 @@ from wardroute.model.tasks.stages import fixed_hindsight_task, fleet_limit, free
 from wardroute.model.tasks.task import Task, tails_of
 from wardroute.results.loading import load_result
 from wardroute.runtime.errors import IllegalPlanError
-from wardroute.studies.gaps.comparison import GivenPlan
+from wardroute.studies.gaps.comparison import Comparison, GivenPlan
 from wardroute.studies.gaps.rows import Scope
 from wardroute.validate.checker.verdict import check
 
@@ -65,7 +65,7 @@ def day_trials(instance: Instance, name: str, result: Result, objectives: Object
             yield Trial(scope, task, plan, _costs(instance, result.plan, objectives), name, seed, total)
 
 
-def given_trials(instance: Instance, name: str, given: GivenPlan, objectives: Objectives) -> list[Trial]:
+def given_trials(instance: Instance, name: str, given: GivenPlan, comparison: Comparison) -> list[Trial]:
     """A user's plan is checked and priced here, whatever cost it states."""
     if isinstance(given, Plan):
         given = Result(plan=given)
@@ -81,7 +81,9 @@ def given_trials(instance: Instance, name: str, given: GivenPlan, objectives: Ob
         bound=None,
         fleet_bounds=None,
     )
-    verdict = check(instance, result)
+    if comparison.rules:  # They see the times of the table's objective.
+        result = replace(result, objective_kind=comparison.objective)
+    verdict, objectives = check(instance, result, rules=comparison.rules), comparison.objectives
     if not verdict.valid:
         raise IllegalPlanError(f"{name} is not valid for {instance.name}: {verdict.violations[0].message}")
     result = replace(result, plan=spelt_out(instance, result.plan))

@@ -7,6 +7,7 @@ import typer
 
 from wardroute.cli import options as flags
 from wardroute.cli.console import print_json, print_note, progress_bar
+from wardroute.cli.rule_files import RuleFlag, load_rules
 from wardroute.planning.methods import EXACT_METHODS, HEURISTICS, in_words
 
 Names = list[str] | None
@@ -22,6 +23,7 @@ def command(
         str | None,
         typer.Option(help="stochastic (the default, with rows in the mean objective too) or simulated."),
     ] = None,
+    rule: RuleFlag = None,
     method: Annotated[
         Names,
         typer.Option(
@@ -60,6 +62,7 @@ def command(
     from wardroute.cli.gap_display import show_details, show_headline
     from wardroute.instances.reading.files import refuse_overwriting
     from wardroute.model.budget import Budget
+    from wardroute.model.tasks.user_rules import rule_name
     from wardroute.results.export import require_known_format
     from wardroute.runtime.interrupts import interrupted, stopping_on_interrupt
     from wardroute.studies.gaps.comparison import Comparison
@@ -74,6 +77,7 @@ def command(
         "exact": exact,
         "seeds": seeds,
         "objective": objective,
+        "rules": load_rules(rule),
     }
     comparison = Comparison(**{name: value for name, value in given.items() if value is not None})
     instances = [options.load(source, seed) for source in sources]
@@ -95,7 +99,7 @@ def command(
     elif each or details:
         show_details(measured, each)
     else:
-        show_headline(measured, comparison.objective)
+        show_headline(measured, comparison.objective, list(map(rule_name, comparison.rules)))
     for path in out or ():
         write_gaps(path, columns, document)
         print_note(f"Wrote {path}")
