@@ -1,15 +1,17 @@
 """The cheapest ways to place one request, in order. A rule may forbid the first, so one is not enough."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wardroute.heuristics.search.moves.estimates import estimate
 from wardroute.heuristics.search.moves.pair_estimates import ways_in
-from wardroute.heuristics.search.moves.prices import price, price_from
+from wardroute.heuristics.search.moves.prices import blinks, price, price_from
+from wardroute.heuristics.search.rules.trip_limit import stops_done, stops_to_reload
 from wardroute.heuristics.search.solution.routes import (
     DIRECT,
+    RELOAD_AFTER,
     RELOAD_AROUND,
     begin_change,
     end_change,
@@ -23,7 +25,7 @@ from wardroute.heuristics.search.solution.routes import (
 from wardroute.heuristics.search.solution.state import END, State, anchor_of, is_spare, signed
 from wardroute.heuristics.search.solution.timing import change_cost, go, go_on, hold_at, via, visit
 from wardroute.model.plans.steps import fits
-from wardroute.model.tasks.network import ANY_ROBOT, Network, Records
+from wardroute.model.tasks.network import ANY_ROBOT, Integers, Network, Records
 from wardroute.runtime.kernels import inline_kernel, inner_kernel, kernel
 
 OPTION = np.dtype(
@@ -39,9 +41,24 @@ OPTION = np.dtype(
 )
 
 
+class Ways(NamedTuple):
+    """Which ways in are tried. `done` and `most_stops` are those of a `TripLimit`."""
+
+    done: Integers
+    most_stops: int
+    is_thorough: bool
+    """If not, only those with the fewest reloads are, as in the search without rules."""
+
+
 @kernel
 def list_options(
-    network: Network, state: State, node: int, cutoff: float, allowances: Records, options: Records
+    network: Network,
+    state: State,
+    node: int,
+    cutoff: float,
+    allowances: Records,
+    ways: Ways,
+    options: Records,
 ) -> int:
     """Fill `options` with those under `cutoff`, and return their number.
 
@@ -55,7 +72,7 @@ def list_options(
     for head in range(first_head, first_head + state.tally[0].span):
         is_own = signed(stop.carrier) in (ANY_ROBOT, head - first_head)
         if is_own and not is_spare(network, state.stops, head) and may_serve(network, stop, head):
-            _offer_route(network, state, node, head, change_cost(stop, head) - allowances[head], ranked)
+            _offer_route(network, state, node, head, change_cost(stop, head) - allowances[head], ways, ranked)
     count = 0
     while count < len(ranked) and ranked[count].cost < cutoff:
         count += 1
@@ -63,7 +80,7 @@ def list_options(
     while spare != END:
         if may_serve(network, stop, spare):
             charge = opening_cost(network, state, spare) + stop.change_cost
-            _offer_route(network, state, node, spare, charge, options[: count + 1])
+            _offer_route(network, state, node, spare, charge, ways, options[: count + 1])
             count += options[count].cost < cutoff
         spare = spare_robot(network, state, spare)
     return count
@@ -71,23 +88,34 @@ def list_options(
 
 @inner_kernel
 def _offer_route(
-    network: Network, state: State, node: int, head: int, charge: float, ranked: Records
+    network: Network, state: State, node: int, head: int, charge: float, ways: Ways, ranked: Records
 ) -> None:
+    earlier, later = stops_done(network, ways.done, head), stops_to_reload(state.stops, head)
     stops, stop, slot, trip = state.stops, network.nodes[node], head, 0
     room = anchor_of(network, head).parcel_ceiling + stop.parcel_change
     while slot != END:
         before = stops[slot]
         if stop.carrier != ANY_ROBOT and slot != head and before.parcel_load > room:
             return  # A parcel on board must be gone before its room is needed.
+        last_way = RELOAD_AROUND
         for way in range(RELOAD_AROUND + 1):
-            if not _is_possible(network, before, slot, stop.load_change, way):
+            if way > last_way:
+                break
+            others = (0 if reloads_before(way) else earlier) + (0 if reloads_after(way) else later)
+            if others >= ways.most_stops or not _is_possible(network, before, slot, stop.load_change, way):
                 continue
+            if not ways.is_thorough:
+                last_way = DIRECT if way == DIRECT else RELOAD_AFTER
             if stop.partner:
-                _offer_pairs(network, state, node, (head, trip, slot, way), charge, ranked)
-            elif charge + estimate(network, state, before, stop, way, True) < ranked[-1].cost:
+                _offer_pairs(state.parcels, network, state, node, (head, trip, slot, way), charge, ranked)
+            elif charge + estimate(network, state, before, stop, way, ways.is_thorough) < ranked[-1].cost:
+                if not ways.is_thorough and blinks(state, ranked[-1].cost):
+                    break
                 cost = charge + price(network, stops, node, slot, way, ranked[-1].cost - charge)
                 _offer(ranked, cost, (head, trip, slot, way), END, DIRECT)
         slot, trip = signed(before.next), trip + before.reload
+        earlier = 1 if before.reload else earlier + 1
+        later = stops_to_reload(stops, slot) if stops[slot].reload else later - 1
 
 
 @inline_kernel
@@ -102,6 +130,7 @@ def _is_possible(network: Network, before: Any, slot: int, demand: float, way: i
 
 @inner_kernel
 def _offer_pairs(
+    parcels: Records | None,
     network: Network,
     state: State,
     node: int,
@@ -110,6 +139,8 @@ def _offer_pairs(
     ranked: Records,
 ) -> None:
     """With the pickup at `position`, and each later delivery. That drops no reload, so loads still fit."""
+    if parcels is None:  # The rest is then not compiled.
+        return
     head, trip, after, way = position
     stops, pickup_node = state.stops, signed(network.nodes[node].partner)
     pickup, before = network.nodes[pickup_node], stops[after]

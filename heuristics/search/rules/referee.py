@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from wardroute.heuristics.search.rules.trip_limit import TripLimit
 from wardroute.model.plans.evaluate import schedule
 from wardroute.model.plans.legs import leg_time, paid_travel
 from wardroute.model.plans.steps import (
@@ -59,7 +60,7 @@ class Referee:
         self._has_parcels = any(request.pickup for request in task.requests)
         self._figures = np.empty((FIGURES, 2 * len(self._stops)))
         self._committed: dict[int, tuple[Visit, ...]] = {}
-        numbers = NodeNumbers(task)
+        self.trip_limit, numbers = TripLimit(task), NodeNumbers(task)
         # A route may always stay as it is.
         self._unchanged = {
             (index, np.array(numbers.of(robot.tail[:-1]), np.int64).tobytes()): (
@@ -80,19 +81,18 @@ class Referee:
             visits = self.visits(robot, tail)
             found = schedule_breaches(self._task, self._robots[robot], self._robot_ids[robot], visits)
             answer = self._answers[key] = self._answer(robot, found) if found else KEPT
+            self.trip_limit.note(robot, tail, not answer[0])
         return answer
 
-    def confirms(self, robot: int, tail: Integers) -> bool:
-        """Whether the evaluator's visits get the same answer. The kernel's may differ in the last digit."""
+    def confirm(self, robot: int, tail: Integers) -> None:
+        """Ask again, with the evaluator's visits. The kernel's may differ in the last digit."""
         key = robot, tail.tobytes()
         if key in self._confirmed or self.breach(robot, tail)[0]:
-            return True
+            return
         route = self._route(robot, tail)
         found = route_breaches(self._task, self._robots[robot], self._robot_ids[robot], route)
-        excess, _ = self._answers[key] = self._answer(robot, found)
-        if not excess:
-            self._confirmed.add(key)
-        return not excess
+        self._answers[key] = self._answer(robot, found)
+        self._confirmed.add(key)
 
     def _answer(self, robot: int, found: list[Breach]) -> Answer:
         excess = sum(each.amount - each.excused for each in found if not each.is_excused)

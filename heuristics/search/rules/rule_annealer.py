@@ -18,12 +18,14 @@ from wardroute.heuristics.search.problem import Problem
 from wardroute.heuristics.search.rules import steps
 from wardroute.heuristics.search.rules.options import (
     OPTION,
+    Ways,
     list_options,
     take_option,
     write_tail,
     write_tail_with,
 )
 from wardroute.heuristics.search.rules.referee import Referee
+from wardroute.heuristics.search.rules.trip_limit import NO_LIMIT
 from wardroute.heuristics.search.solution.state import END, State
 from wardroute.model.budget import Budget
 from wardroute.model.plans.steps import PICKUP
@@ -63,6 +65,9 @@ class RuleAnnealer(Annealer):
         self._options = np.zeros(FIRST_OPTIONS + len(self.network.anchors), OPTION)
         # By an anchor's slot: what its accepted route adds to the kernels' cost, and the penalty in that.
         self._added, self._penalties = np.zeros(slots), np.zeros(slots)
+        self._trip_limit = limit = self._referee.trip_limit
+        one_each = np.zeros(1 + len(self.network.anchors) - self.network.paid_robots, OPTION)
+        self._guess = steps.Guess(limit.most, limit.doubt, limit.done, np.zeros(slots), one_each)
         self._random = Random(budget.seed)
         self._broken_cost = self._usual_breach = self._best_penalty = 0.0
         self._dearest_robot = problem.cheapest_robot + float(self.network.anchors["price"].max())
@@ -81,7 +86,7 @@ class RuleAnnealer(Annealer):
         if self._penalties.any():
             is_leaving = _robots_of(links, heads) != state.stops["head"]
             steps.take_out(self.network, state, self._iteration, is_leaving)
-            self._rebuild(self.network, math.inf, FIRST_OPTIONS)
+            self._rebuild(self.network, math.inf, FIRST_OPTIONS, is_doubted=self._trip_limit.doubt == 1)
 
     def _cooling(self, state: State, heat: float) -> Cooling:
         """Without the penalties. One that cannot be got rid of would make the whole run a random walk."""
@@ -93,16 +98,20 @@ class RuleAnnealer(Annealer):
         self, network: Network, state: State, count: int, temperature: float, cooling: float, surcharge: float
     ) -> None:
         while count > 0:
+            guess = self._guess._replace(most_stops=self._trip_limit.most)
             done = steps.propose(
-                network, state, self._iteration, self._penalties, count, temperature, surcharge
+                network, state, self._iteration, self._penalties, guess, count, temperature, surcharge
             )
             if not done:
                 return
             count, temperature = count - done, temperature * cooling**done
             limit = float(self._iteration["limit"][0])
             if not self._settle(network, self._touched(), limit):
-                steps.ruin_again(network, state, self._iteration)
-                self._rebuild(network, limit + self._penalties[self._touched()].sum(), OPTIONS)
+                steps.ruin_again(network, state, self._iteration, guess.done)
+                limit += self._penalties[self._touched()].sum()
+                self._rebuild(
+                    network, limit, OPTIONS, is_doubted=self._iteration["most_stops"][0] == NO_LIMIT
+                )
 
     def _touched(self) -> list[int]:
         return self._state.touched[: self._state.tally["touched"][0]].tolist()
@@ -112,8 +121,11 @@ class RuleAnnealer(Annealer):
         robots = self._state.fleet_prices[tally["robots"]] if tally["charged"] else 0.0
         return float(tally["cost"] + robots)
 
-    def _rebuild(self, network: Network, limit: float, width: int) -> None:
-        """Place the pool, and accept or undo the change. Its cost without penalties stays under `limit`."""
+    def _rebuild(self, network: Network, limit: float, width: int, *, is_doubted: bool) -> None:
+        """Place the pool, and accept or undo the change. Its cost without penalties stays under `limit`.
+
+        If the limit on a trip `is_doubted`, the rules are asked about longer trips too.
+        """
         state, penalties = self._state, self._penalties.copy()
         for head in self._touched():
             penalties[head] = self._penalty(head, self._tail_of(head))
@@ -121,18 +133,25 @@ class RuleAnnealer(Annealer):
         pool = state.pool[: state.tally["pooled"][0]].tolist()
         is_whole = all(
             self._is_pickup[node]
-            or self._place(network, node, limit - self._annealed_cost(), penalties, options)
+            or self._place(network, node, limit - self._annealed_cost(), penalties, options, is_doubted)
             for node in pool
         )
         if not (is_whole and self._settle(network, self._touched(), float(self._iteration["limit"][0]))):
             steps.undo(state, self._iteration)
 
     def _place(
-        self, network: Network, node: int, cutoff: float, penalties: Records, options: Records
+        self,
+        network: Network,
+        node: int,
+        cutoff: float,
+        penalties: Records,
+        options: Records,
+        is_doubted: bool,
     ) -> bool:
         """Where its cost and the change in penalties are least, or nowhere if that is cheaper and allowed."""
         state, is_optional = self._state, self._is_optional[node]
-        count = list_options(network, state, node, cutoff, penalties, options)
+        ways = Ways(self._trip_limit.done, NO_LIMIT if is_doubted else self._trip_limit.most, True)
+        count = list_options(network, state, node, cutoff, penalties, ways, options)
         least, best, failed = network.rejection_cost if is_optional else math.inf, None, set()
         for index, (cost, head, trip, _, way, _, pickup_way) in enumerate(options[:count].tolist()):
             if cost >= least:
@@ -169,11 +188,29 @@ class RuleAnnealer(Annealer):
         change = float(added.sum() - self._added[heads].sum())
         if not self._annealed_cost() + change < limit:
             return False
-        if not all(self._referee.confirms(self._robot(head), self._tail_of(head)) for head in heads):
+        is_best = self._total() + change < state.tally["best_total"][0]
+        if is_best and not self._is_confirmed(dict(zip(heads, penalties, strict=True))):
             return False
         self._added[heads], self._penalties[heads] = added, penalties
         if steps.accept(network, state, change):
             self._best_penalty = float(self._penalties.sum())
+        return True
+
+    def _total(self) -> float:
+        """As the best plan's is counted, and a little lower for rounding."""
+        tally, anchors = self._state.tally[0], self._state.stops[len(self.network.nodes) :]
+        travel = anchors["tail_travel"][: tally["span"]].sum()
+        total = tally["cost"] - tally["surcharge"] * travel + self._state.fleet_prices[tally["robots"]]
+        return float(total - 1e-12 * abs(tally["cost"]))
+
+    def _is_confirmed(self, new_penalties: dict[int, float]) -> bool:
+        """Whether no route's penalty is too low. The evaluator is slow, so only a best plan is put to it."""
+        first = len(self.network.nodes)
+        for head in range(first, first + self._state.tally["span"][0]):
+            tail = self._tail_of(head)
+            self._referee.confirm(self._robot(head), tail)
+            if self._penalty(head, tail) > new_penalties.get(head, self._penalties[head]):
+                return False
         return True
 
     def _robot(self, head: int) -> int:

@@ -1,12 +1,16 @@
 """An iteration of the annealing, in the pieces between which the rules are asked."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from wardroute.heuristics.search.annealing import keep_if_best, set_surcharge
+from wardroute.heuristics.search.moves.prices import is_thorough
 from wardroute.heuristics.search.moves.recreate import annealed_cost, order_pool, recreate
-from wardroute.heuristics.search.moves.ruin import random_centre, ruin
+from wardroute.heuristics.search.moves.ruin import MERGE_TRIPS_CHANCE, random_centre, ruin
+from wardroute.heuristics.search.rules.options import Ways, list_options, take_option
+from wardroute.heuristics.search.rules.trip_limit import NO_LIMIT, fit_trips
 from wardroute.heuristics.search.solution.routes import (
     begin_change,
     copy_changes,
@@ -14,13 +18,29 @@ from wardroute.heuristics.search.solution.routes import (
     remove_next,
 )
 from wardroute.heuristics.search.solution.state import END, State, signed, uniform
-from wardroute.model.tasks.network import Network, Records
-from wardroute.runtime.kernels import inline_kernel, kernel
+from wardroute.model.tasks.network import Integers, Network, Records
+from wardroute.runtime.kernels import inline_kernel, inner_kernel, kernel
 
-# What an iteration began with, and the cost that it has to stay under.
+# What an iteration began with, the cost that it has to stay under, and the most stops that it gives a trip.
 ITERATION = np.dtype(
-    [("cost", np.float64), ("robots", np.int64), ("random", np.uint64), ("limit", np.float64)]
+    [
+        ("cost", np.float64),
+        ("robots", np.int64),
+        ("random", np.uint64),
+        ("limit", np.float64),
+        ("most_stops", np.int64),
+    ]
 )
+
+
+class Guess(NamedTuple):
+    """A `TripLimit` as the kernels take it, with their scratch space."""
+
+    most_stops: int
+    doubt: float
+    done: Integers
+    no_allowances: Records
+    options: Records
 
 
 @kernel
@@ -29,6 +49,7 @@ def propose(
     state: State,
     iteration: Records,
     allowances: Records,
+    guess: Guess,
     most: int,
     temperature: float,
     surcharge: float,
@@ -42,16 +63,50 @@ def propose(
     began.cost, began.robots = tally.cost, tally.robots
     for done in range(1, most + 1):
         began.limit = annealed_cost(state) - temperature * math.log(1.0 - uniform(state))
-        began.random = tally.random
-        ruin(network, state, random_centre(network, state))
+        is_doubted = guess.most_stops == NO_LIMIT or uniform(state) < guess.doubt
+        began.most_stops, began.random = NO_LIMIT if is_doubted else guess.most_stops, tally.random
+        _ruin(network, state, guess.done, began.most_stops)
         allowance = 0.0
         for head in state.touched[: tally.touched]:
             allowance += allowances[head]
-        is_accepted = recreate(network, state, began.limit + allowance)
+        if is_doubted:
+            is_accepted = recreate(network, state, began.limit + allowance)
+        else:
+            is_accepted = _recreate_in_short_trips(network, state, guess, began.limit + allowance)
         if is_accepted and (allowance or abs(tally.cost - began.cost) > 1e-12 * began.cost):
             return done
         _undo(state, iteration)
     return 0
+
+
+@inner_kernel
+def _ruin(network: Network, state: State, done: Integers, most_stops: int) -> None:
+    ruin(network, state, random_centre(network, state))
+    if most_stops != NO_LIMIT:
+        for head in state.touched[: state.tally[0].touched]:
+            fit_trips(network, state, head, done, most_stops, uniform(state) < MERGE_TRIPS_CHANCE)
+
+
+@inner_kernel
+def _recreate_in_short_trips(network: Network, state: State, guess: Guess, limit: float) -> bool:
+    """As `recreate`, for stock."""
+    tally, options = state.tally[0], guess.options
+    order_pool(network, state)
+    for node in state.pool[: tally.pooled]:
+        is_optional, cutoff = network.nodes[node].optional, limit - annealed_cost(state)
+        worth = min(cutoff, network.rejection_cost) if is_optional else cutoff
+        ways = Ways(guess.done, guess.most_stops, is_thorough(state))
+        count = list_options(network, state, node, worth, guess.no_allowances, ways, options)
+        cheapest = 0
+        for index in range(1, count):
+            cheapest = index if options[index].cost < options[cheapest].cost else cheapest
+        if count:
+            take_option(network, state, node, options, cheapest)
+        elif is_optional:
+            tally.cost += network.rejection_cost
+        else:
+            return False
+    return annealed_cost(state) < limit
 
 
 @inline_kernel
@@ -66,12 +121,12 @@ def undo(state: State, iteration: Records) -> None:
 
 
 @kernel
-def ruin_again(network: Network, state: State, iteration: Records) -> None:
+def ruin_again(network: Network, state: State, iteration: Records, done: Integers) -> None:
     """Back to where the iteration's ruin had left the plan, with the pool in order."""
     _undo(state, iteration)
     tally = state.tally[0]
     random, tally.random = tally.random, iteration[0].random
-    ruin(network, state, random_centre(network, state))
+    _ruin(network, state, done, iteration[0].most_stops)
     tally.random = random
     order_pool(network, state)
 

@@ -9,10 +9,12 @@ from support.corridor import at, corridor, parcel, plan_of, text_of
 from support.enumeration import cheapest_by_fleet
 from support.ruled import ruled_task
 from support.scopes import mixed_task, random_plan
-from wardroute import Budget, InputError, Robot, SolverError, check, generate, load_result, save, solve
+from wardroute import Budget, InputError, Robot, SolverError, check, generate, load, load_result, save, solve
 from wardroute.heuristics.search.rules.referee import Referee
+from wardroute.heuristics.search.rules.trip_limit import EVIDENCE, NO_LIMIT, TripLimit
 from wardroute.heuristics.search.solver import search
 from wardroute.model.tasks.network import NodeNumbers
+from wardroute.model.tasks.stages import static_task
 from wardroute.model.tasks.task import tails_of
 
 
@@ -140,3 +142,29 @@ def test_it_finds_the_enumerated_optimum_under_random_rules(objective):
         if optima := cheapest_by_fleet(task):
             plan = search(task, Budget(iterations=1000))
             assert task.cost(plan) == pytest.approx(min(optima.values())), seed
+
+
+def test_six_stops_a_trip_on_ten_of_solomons_requests(data):
+    instance = load(data / "solomon" / "C101.txt", first=10)
+    result = solve(instance, rules=[partial(short_trips, most=6)], objective="mean", iterations=500)
+    assert round(result.objective, 2) == 3090.19
+
+
+def test_a_limit_on_trips_is_guessed_from_the_answers_and_given_up_when_refuted():
+    limit = TripLimit(static_task(WARDS))
+    limit.note(0, np.array([1, 2, 0, 3]), is_kept=True)
+    for _ in range(EVIDENCE):
+        assert limit.most == NO_LIMIT
+        limit.note(0, np.array([4, 0, 1, 2, 3]), is_kept=False)
+    assert limit.most == 2
+    limit.note(0, np.array([1, 2, 3, 4]), is_kept=True)
+    assert limit.most == NO_LIMIT
+
+
+def test_a_wrong_guess_of_that_limit_does_not_keep_the_search_from_longer_trips():
+    def never_three(visits, instance, robot):
+        return sum(len(trip) == 3 for trip in trips(visits))
+
+    site = replace(corridor(*(at(str(place), place) for place in range(1, 21))), capacity=4)
+    result = solve(site, rules=[never_three], iterations=1500)
+    assert result.cost.total == 3000 + 2 * (4 + 8 + 12 + 16 + 20)
