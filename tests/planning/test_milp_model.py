@@ -298,3 +298,33 @@ def test_a_proof_gets_no_such_note_and_a_changed_model_does(monkeypatch, caplog)
     monkeypatch.setattr(solver_copy, "solve_below", lambda *_: (-math.inf, False))
     assert milp_model(corridor()).solve(time_limit=600).status == "feasible"
     assert "milp_model stopped at its time limit" in caplog.text
+
+
+def with_a_big_constant(constant):
+    """If b follows a, c must be reached by 29.5, which no robot does."""
+    model = milp_model(corridor())
+    model.problem += model.follows("a", "b") == 1
+    model.problem += model.arrival("c") <= 29.5 + constant * (1 - model.follows("a", "b")), "c_soon"
+    return model
+
+
+@pytest.mark.parametrize("constant", [1e3, 1e12])
+def test_a_big_constant_does_not_hide_a_broken_constraint(constant):
+    with pytest.raises(InfeasibleError):
+        with_a_big_constant(constant).solve()
+
+
+def test_a_constant_that_swallows_the_limit_is_refused():
+    with pytest.raises(InputError, match=r"'c_soon' has a constant of 1e\+18"):
+        with_a_big_constant(1e18).solve()
+    model = milp_model(corridor())
+    model.problem += model.arrival("c") <= 1e18
+    assert model.solve().objective == 160
+
+
+def test_a_relaxed_model_is_refused():
+    model = milp_model(corridor())
+    for variable in model.problem.variables():
+        variable.cat = pulp.LpContinuous
+    with pytest.raises(InputError, match="must stay binary"):
+        model.solve()

@@ -15,6 +15,8 @@ Range = tuple[float, float]
 TOLERANCE = 1e-7
 # Of the terms of a sum.
 ROUNDING = 1e-12
+# Likewise in a user's row, where a large constant that cancels must not hide that the row is broken.
+USERS_ROUNDING = 2e-15
 # Characters, at either end of a long constraint.
 SHOWN = 40
 
@@ -26,6 +28,7 @@ class Row(NamedTuple):
     terms: Terms
     constant: float
     sense: int
+    rounding: float = ROUNDING
 
 
 def row_of(constraint: LpConstraint) -> Row:
@@ -69,7 +72,7 @@ def holds(row: Row, values: Mapping[LpVariable, float], sizes: Mapping[LpVariabl
         (abs(weight) * sizes.get(variable, 0.0) for variable, weight in row.terms.items()), default=0.0
     )
     noise = NOISE * min(1.0, max(map(abs, row.terms.values()), default=1.0))
-    return excess <= TOLERANCE * size + ROUNDING * math.fsum(map(abs, products)) + noise
+    return excess <= TOLERANCE * size + row.rounding * math.fsum(map(abs, products)) + noise
 
 
 def power_of_two(size: float) -> float:

@@ -3,12 +3,14 @@
 import math
 from collections import Counter
 from functools import cached_property
+from statistics import median_low
 
 import numpy as np
 from pulp import LpAffineExpression, LpMinimize, LpVariable
 from scipy.sparse import dok_array
 
 from wardroute.formulations.milp.whole.rows import (
+    USERS_ROUNDING,
     Row,
     is_integer,
     least_sum,
@@ -23,13 +25,20 @@ from wardroute.model.solver import OPTIMALITY_TOLERANCE, cost_tolerance
 from wardroute.runtime.clock import loading
 from wardroute.runtime.errors import InputError
 
+# Of a variable's unit: what rounding may hide in a user's row.
+MOST_LOST = 1e-3
+
 
 class Variant:
     def __init__(self, model: WholeModel, time_unit: float) -> None:
         problem = model.problem
         _refuse_unsupported(model)
         self.model, self.task, self.time_unit = model, model.task, time_unit
-        self.rows = list(map(row_of, problem.constraints()))
+        users = set(map(id, model.users_constraints()))
+        self.rows = [
+            row_of(each)._replace(rounding=USERS_ROUNDING) if id(each) in users else row_of(each)
+            for each in problem.constraints()
+        ]
         self.ranges = {variable: range_of(variable) for variable in problem.variables()}
         objective = problem.objective
         self.objective = Row(
@@ -43,6 +52,7 @@ class Variant:
             self.ranges.setdefault(variable, range_of(variable))
         self.units = self._units()
         """Of the continuous variables."""
+        self._refuse_lost_digits()
         self.least_added = self.added.constant + least_sum(self.added.terms, self.ranges)
         self.least_value = self.objective.constant + least_sum(self.objective.terms, self.ranges)
         if self.least_value == -math.inf:
@@ -87,6 +97,21 @@ class Variant:
         units = theirs | ours
         return {each: units.get(each, 1.0) for each in self.ranges if not is_integer(each)}
 
+    def _refuse_lost_digits(self) -> None:
+        """As in `arrival <= 50 + 1e18 * (1 - x)`, where the 50 is gone before we see the row."""
+        for row in self.rows:
+            if row.rounding == USERS_ROUNDING and row.terms:
+                weights = list(map(abs, row.terms.values()))
+                steps = [
+                    abs(weight) * self.units[each] for each, weight in row.terms.items() if each in self.units
+                ]
+                cancelling = min(abs(row.constant), max(weights))
+                if 2 * USERS_ROUNDING * cancelling > MOST_LOST * max(steps, default=median_low(weights)):
+                    raise InputError(
+                        f"the constraint {row.name!r} has a constant of {abs(row.constant):.3g}, beside "
+                        "which its other numbers are lost in rounding; use a smaller one"
+                    )
+
     def _refuse_unbounded(self) -> None:
         """Solvers may call such a model infeasible, so look for a ray along which the objective falls."""
         with loading():
@@ -128,6 +153,11 @@ def _refuse_unsupported(model: WholeModel) -> None:
         )
     if problem.sos1 or problem.sos2:
         raise InputError("special ordered sets do not reach the solver; write them with binary variables")
+    for choice in model.choices():
+        if not is_integer(choice):  # A value just short of 1 would get a legal plan cut off.
+            raise InputError(
+                f"the variable {choice.name!r} must stay binary; problem.solve() solves a relaxation"
+            )
     for name, count in Counter(variable.name for variable in problem.variables()).items():
         if count > 1:
             raise InputError(
