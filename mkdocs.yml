@@ -50,11 +50,12 @@ nav:
       - simulated.md
       - simulate.md
       - extending.md
-      - rules.md
   - Research:
       - gaps.md
       - exact.md
+      - variant.md
       - own-model.md
+      - rules.md
       - reproduce.md
       - model.md
       - formulations.md
