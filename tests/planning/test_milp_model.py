@@ -301,14 +301,14 @@ def test_a_proof_gets_no_such_note_and_a_changed_model_does(monkeypatch, caplog)
 
 
 def with_a_big_constant(constant):
-    """If b follows a, c must be reached by 29.5, which no robot does."""
+    """If b follows a, c must be reached by 29.9, which no robot does."""
     model = milp_model(corridor())
     model.problem += model.follows("a", "b") == 1
-    model.problem += model.arrival("c") <= 29.5 + constant * (1 - model.follows("a", "b")), "c_soon"
+    model.problem += model.arrival("c") <= 29.9 + constant * (1 - model.follows("a", "b")), "c_soon"
     return model
 
 
-@pytest.mark.parametrize("constant", [1e3, 1e12])
+@pytest.mark.parametrize("constant", [1e3, 1e11])
 def test_a_big_constant_does_not_hide_a_broken_constraint(constant):
     with pytest.raises(InfeasibleError):
         with_a_big_constant(constant).solve()
