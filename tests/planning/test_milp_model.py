@@ -301,17 +301,19 @@ def test_a_proof_gets_no_such_note_and_a_changed_model_does(monkeypatch, caplog)
 
 
 def with_a_big_constant(constant):
-    """If b follows a, c must be reached by 29.9, which no robot does."""
-    model = milp_model(corridor())
-    model.problem += model.follows("a", "b") == 1
+    """The round a, b, c alone is in time. If b follows a, c must be reached by 29.9, which no robot does."""
+    a, b, c = corridor().requests
+    model = milp_model(corridor(requests=[a, replace(b, latest=20), c]))
     model.problem += model.arrival("c") <= 29.9 + constant * (1 - model.follows("a", "b")), "c_soon"
     return model
 
 
-@pytest.mark.parametrize("constant", [1e3, 1e11])
-def test_a_big_constant_does_not_hide_a_broken_constraint(constant):
-    with pytest.raises(InfeasibleError):
-        with_a_big_constant(constant).solve()
+def test_a_big_constant_does_not_hide_a_broken_constraint():
+    assert with_a_big_constant(1e3).solve().objective == 260
+    model = with_a_big_constant(1e11)
+    result = model.solve()
+    assert model.follows("a", "b").value() == 0
+    assert result.bound <= 260 <= result.objective
 
 
 def test_a_constant_that_swallows_the_limit_is_refused():
