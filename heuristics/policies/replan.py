@@ -14,13 +14,19 @@ from wardroute.runtime.clock import Timer
 ITERATIONS = 1_000
 # The open stops are well placed already, so the annealing starts cooler than in stage 1.
 HEAT = 0.35
+# The default iterations are divided by this, so that a decision takes about as long as without batteries.
+SLOWER_WITH_BATTERIES = 3
 
 
 def replan(task: Task, budget: Budget) -> Plan:
     timer = Timer(budget.time_limit)
     problem = problem_of(task)
-    found = reoptimise(task, problem, budget.within(timer), budget.iterations_or(ITERATIONS))
+    found = reoptimise(task, problem, budget.within(timer), iterations_for(problem, budget, ITERATIONS))
     return plan_with_idle_charging(task, problem, found.links)
+
+
+def iterations_for(problem: Problem, budget: Budget, usual: int) -> int | None:
+    return budget.iterations_or(usual // SLOWER_WITH_BATTERIES if problem.has_batteries else usual)
 
 
 def reoptimise(

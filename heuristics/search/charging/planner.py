@@ -7,9 +7,9 @@ from wardroute.heuristics.search.charging.trips import (
     HOME,
     Start,
     Trip,
+    at_a_quicker_time,
     charged_enough,
     drive,
-    in_a_quicker_period,
     lasts,
 )
 from wardroute.model.plans.legs import leg_time, paid_travel
@@ -20,6 +20,20 @@ from wardroute.runtime.kernels import called_kernel, inline_kernel
 @called_kernel
 def plan_charges(network: Network, batteries: Records, calls: Records, robot: int) -> bool:
     """Set each call's `charge`, and add reloads. False if the robot runs flat all the same."""
+    for attempt in range(2):
+        if _plan_trips(network, batteries, calls, robot, attempt > 0):
+            return True
+        # A part of a trip can be longer than the whole, so the second attempt waits sooner than it splits.
+        index = 0
+        while calls[index].node != HOME:
+            call = calls[index]
+            call.reload, call.is_split, call.charge = call.reload and not call.is_split, False, 0.0
+            index += 1
+    return False
+
+
+@inline_kernel
+def _plan_trips(network: Network, batteries: Records, calls: Records, robot: int, is_patient: bool) -> bool:
     battery, at_depot = batteries[robot], bool(network.anchors[robot].at_depot)
     # Literals would have each kernel that takes a Start compiled once more.
     start = Start(robot, robot - robot, robot >= 0, at_depot, battery.ready, battery.since, battery.level)
@@ -29,14 +43,15 @@ def plan_charges(network: Network, batteries: Records, calls: Records, robot: in
         else:
             trip = drive(network, batteries, calls, start, 0.0)
 
+        can_be_split = trip.end - start.first > start.at_depot
+        if start.at_depot and (is_patient or not can_be_split) and not lasts(battery, trip.level):
+            trip = at_a_quicker_time(network, batteries, calls, start, trip)
         if not lasts(battery, trip.level):
-            if trip.end - start.first > start.at_depot:
+            if can_be_split:
                 split = calls[_best_split(network, battery, calls, start, trip)]
-                split.reload, split.stay = True, 0.0
+                split.reload, split.is_split, split.stay = True, True, 0.0
                 continue
-            if start.at_depot:
-                trip = in_a_quicker_period(network.legs.timetable, network, batteries, calls, start, trip)
-            if not (lasts(battery, trip.level) or (battery.may_run_flat and not start.at_depot)):
+            if start.at_depot or not battery.may_run_flat:
                 return False
 
         if start.at_depot:

@@ -8,21 +8,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wardroute.model.plans.legs import timed_leg
+from wardroute.model.plans.legs import paid_travel, soonest, timed_leg
 from wardroute.model.plans.levels import LEVEL_TOLERANCE, charged, drained
 from wardroute.model.plans.timetable import next_change
 from wardroute.model.tasks.network import Network, Records, anchor_hold
 from wardroute.runtime.kernels import called_kernel, inline_kernel
 
 HOME = 0
-# Of raising a charge; of looking for a quicker period to wait for; and of taking back what was too much.
-MOST_RAISES, MOST_PERIODS, MOST_CUTS = 12, 64, 12
+# Of raising a charge, and of taking back what was too much.
+MOST_RAISES, MOST_CUTS = 12, 12
+# In looking for a quicker time: the changes of pace, and the departures that are tried before each.
+MOST_CHANGES, STEPS_BEFORE_A_CHANGE = 32, 12
 
 # A route's open stops are a row of these, which ends with the node HOME.
 CALL = np.dtype(
     [
         ("node", np.int64),
         ("reload", np.bool_),  # the leg towards it goes by the depot
+        ("is_split", np.bool_),  # the planner has added that
         ("stay", np.float64),  # the least that the robot is to charge there, or at an anchor that is a depot
         # What has been worked out for that depot stop.
         ("charge", np.float64),
@@ -138,21 +141,40 @@ def charged_enough(network: Network, batteries: Records, calls: Records, start: 
 
 
 @called_kernel
-def in_a_quicker_period(
-    timetable: Any, network: Network, batteries: Records, calls: Records, start: Start, short: Trip
+def at_a_quicker_time(
+    network: Network, batteries: Records, calls: Records, start: Start, short: Trip
 ) -> Trip:
-    """For a trip that is too long for a full battery now. It is still too long if no period helps."""
-    battery, leaves = batteries[start.robot], short.leaves
-    for _ in range(MOST_PERIODS):
-        leaves = next_change(timetable, leaves)
-        if leaves == math.inf:
+    """For a trip that is too long for a full battery now. It is still too long if no wait helps.
+
+    A trip that begins before a change of pace and ends after it may be the quickest.
+    """
+    battery, change = batteries[start.robot], short.leaves
+    if not lasts(battery, battery.full - _least_work(network, calls, start, short.end)):
+        return short
+    now = short
+    for _ in range(MOST_CHANGES):
+        change = next_change(network.legs.timetable, change)
+        for steps in range(STEPS_BEFORE_A_CHANGE if change < math.inf else -1, -1, -1):
+            leaves = change - battery.full * steps / STEPS_BEFORE_A_CHANGE
+            if leaves > short.leaves:
+                trip = drive(network, batteries, calls, start, leaves - start.ready)
+                if lasts(battery, trip.level):
+                    return _without_excess(network, batteries, calls, start, short, trip)
+                short = trip
+        if change == math.inf:
             break
-        is_full_at = start.since + (battery.full - max(start.level, 0.0)) / battery.rate
-        trip = drive(network, batteries, calls, start, max(leaves, is_full_at) - start.ready)
-        if lasts(battery, trip.level):
-            return _without_excess(network, batteries, calls, start, short, trip)
-        short = trip
-    return short
+    return drive(network, batteries, calls, start, now.charge)
+
+
+@inline_kernel
+def _least_work(network: Network, calls: Records, start: Start, end: int) -> float:
+    place = depot = network.anchors[start.robot].depot
+    travel = service = 0.0
+    for call in calls[start.first : end]:
+        stop = network.nodes[call.node]
+        travel, service = travel + paid_travel(network.legs, place, stop.place), service + stop.service
+        place = stop.place
+    return service + soonest(network.legs.timetable, travel + paid_travel(network.legs, place, depot))
 
 
 @called_kernel

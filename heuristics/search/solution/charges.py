@@ -49,7 +49,7 @@ def list_calls(network: Network, stops: Records, head: int, calls: Records) -> N
     while slot != END:
         here, call = stops[slot], calls[index]
         call.node, call.reload = here.next, here.reload and here.next != END
-        call.stay, call.charge = here.stay, 0.0
+        call.stay, call.charge, call.is_split = here.stay, 0.0, False
         slot, index = signed(here.next), index + 1
 
 
