@@ -1,4 +1,4 @@
-"""The made-up hospital's days, played with sampled trips and reports: do the batteries last, and the promises hold?"""
+"""The made-up hospital's days, with sampled trips and reports: do batteries last, and promises hold?"""
 
 import zlib
 from datetime import date
@@ -27,9 +27,11 @@ URGENT = ("STAT drug", "Specimen", "Controlled drug")
 STATIC_ITERATIONS = 20_000
 
 
-def play(site: Site, day: date, sample: int, fleet: str, settings: dict[str, Any]) -> dict[str, Any]:
+def play(
+    site: Site, day: date, sample: int, fleet: str, robot_cost: float, settings: dict[str, Any]
+) -> dict[str, Any]:
     usable, periods = FLEETS[fleet]
-    instance = site.instance(day, usable, periods=periods)
+    instance = site.instance(day, usable, periods=periods).with_parameters(robot_cost=robot_cost)
 
     def trip(origin: str, destination: str, departure: float, name: str) -> float:
         """Each fleet meets the same luck on its way to a stop."""
@@ -91,7 +93,8 @@ def report(played: dict[str, list[list[dict[str, Any]]]]) -> None:
         levels = np.concatenate([day["lowest_levels"] for day in days])
         seconds = np.concatenate([day["seconds"] for day in days])
         flat = f"{np.sum(levels < 0)} of {len(levels)}, lowest {levels.min():.1%}" if len(levels) else ""
-        speed = f"{np.mean(seconds <= 0.25):.2%} of {len(seconds):,}; 99%: {1000 * np.quantile(seconds, 0.99):.0f} ms"
+        slowest = 1000 * np.quantile(seconds, 0.99)
+        speed = f"{np.mean(seconds <= 0.25):.2%} of {len(seconds):,}; 99% in {slowest:.0f} ms"
         rows.append([fleet, len(days), flat, f"{np.mean([day['travel'] for day in days]):.0f}", speed])
     print_table(["fleet", "days", "robot-days flat", "travel a day", "steps within 250 ms"], rows)
 
@@ -127,16 +130,20 @@ if __name__ == "__main__":
     parser.add_argument(
         "--weekends", action="store_true", help="the days for tuning, in place of the weekdays"
     )
+    parser.add_argument("--robot-cost", type=float, default=0.0, help="with a price, fewer robots are used")
     parser.add_argument("--policy", default="lookahead")
     parser.add_argument("--objective", default="stochastic")
     arguments = parser.parse_args()
     site, journal = Site(Path(arguments.data, "site")), Journal(arguments.journal)
     settings = {"policy": arguments.policy, "objective": arguments.objective}
+    setup = f"{arguments.policy}-{arguments.robot_cost:g} {arguments.objective}"
     dates = [day for day in site.dates if (day.weekday() >= 5) == arguments.weekends]
     played: dict[str, list[list[dict[str, Any]]]] = {fleet: [[] for _ in dates] for fleet in arguments.fleets}
     for sample in range(arguments.samples):
         for index, day in enumerate(dates):
             for fleet in arguments.fleets:
-                key = f"{day} {sample} {fleet} {arguments.policy} {arguments.objective}"
-                played[fleet][index].append(journal.once(key, play, site, day, sample, fleet, settings))
+                key = f"{day} {sample} {fleet} {setup}"
+                played[fleet][index].append(
+                    journal.once(key, play, site, day, sample, fleet, arguments.robot_cost, settings)
+                )
     report(played)

@@ -22,12 +22,12 @@ from wardroute.runtime.kernels import called_kernel, kernel
 
 def plan_with_idle_charging(task: Task, problem: Problem, links: Records) -> Plan:
     plan = plan_of(task, links)
-    if not problem.has_batteries:
+    if (batteries := problem.network.batteries) is None or not problem.has_batteries:
         return plan
     state = empty_state(problem)
     network = problem.network._replace(rejection_cost=0.0)  # What is rejected stays so.
     begin(network, state, links, network.max_robots, True)
-    _send_idle_robots_home(network, state, network.batteries)
+    _send_idle_robots_home(network, state, batteries)
     charging = plan_of(task, state.best)
     if charging.rejected != plan.rejected:
         return plan

@@ -9,7 +9,7 @@ import numpy as np
 
 from wardroute.heuristics.policies.forecast import Forecast
 from wardroute.heuristics.policies.idle_charging import plan_with_idle_charging
-from wardroute.heuristics.policies.replan import iterations_for, reoptimise
+from wardroute.heuristics.policies.replan import reoptimise
 from wardroute.heuristics.policies.scenarios import need_for_a_robot
 from wardroute.heuristics.search.annealer import Found
 from wardroute.heuristics.search.problem import Problem, problem_of
@@ -35,8 +35,8 @@ CHANGE_SHARE_OF_ROBOT, CHANGE_SHARE_OF_LEG = 1 / 600, 0.5
 
 
 def lookahead(task: Task, budget: Budget) -> Plan:
-    timer, plain, forecast = Timer(budget.time_limit), problem_of(task), Forecast(task)
-    iterations = iterations_for(plain, budget, ITERATIONS)
+    timer, iterations = Timer(budget.time_limit), budget.iterations_or(ITERATIONS)
+    plain, forecast = problem_of(task), Forecast(task)
     problem = (
         plain if task.change_cost is not None else plain.with_change_cost(task, _usual_change_cost(plain))
     )

@@ -1,5 +1,7 @@
 """The policy `replan`: the cheapest plan for the requests known so far, as (13) asks."""
 
+import math
+
 from wardroute.heuristics.policies.idle_charging import plan_with_idle_charging
 from wardroute.heuristics.search.annealer import Found, require_found
 from wardroute.heuristics.search.annealers import annealer_for
@@ -14,25 +16,27 @@ from wardroute.runtime.clock import Timer
 ITERATIONS = 1_000
 # The open stops are well placed already, so the annealing starts cooler than in stage 1.
 HEAT = 0.35
-# The default iterations are divided by this, so that a decision takes about as long as without batteries.
-SLOWER_WITH_BATTERIES = 3
+# With periods or batteries an iteration counts as so many, so that a decision takes about as long as without.
+SITE_ITERATION = 3
 
 
 def replan(task: Task, budget: Budget) -> Plan:
     timer = Timer(budget.time_limit)
     problem = problem_of(task)
-    found = reoptimise(task, problem, budget.within(timer), iterations_for(problem, budget, ITERATIONS))
+    found = reoptimise(task, problem, budget.within(timer), budget.iterations_or(ITERATIONS))
     return plan_with_idle_charging(task, problem, found.links)
 
 
-def iterations_for(problem: Problem, budget: Budget, usual: int) -> int | None:
-    return budget.iterations_or(usual // SLOWER_WITH_BATTERIES if problem.has_batteries else usual)
+def affordable(problem: Problem, iterations: int) -> int:
+    """For a budget of so many."""
+    return iterations if problem.network.batteries is None else math.ceil(iterations / SITE_ITERATION)
 
 
 def reoptimise(
     task: Task, problem: Problem, budget: Budget, iterations: int | None, links: Records | None = None
 ) -> Found:
     """Place the pending requests where they cost least, unless `links` has them, and anneal from there."""
+    iterations = iterations and affordable(problem, iterations)
     annealer = annealer_for(
         task, problem, budget, Timer(budget.time_limit), iterations if task.requests else 0
     )

@@ -1,6 +1,7 @@
 """A battery's level along a route. It follows the times without variance, whatever the objective."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from wardroute.model.plans.activity import loading_at
 from wardroute.model.plans.departures import real_leg
@@ -70,6 +71,6 @@ def with_levels(
             level = drained(leaving, driving + serving, at_the_door, battery.idle_drain)
         if stop.level is not None:
             level = stop.level * battery.full
-        named = vars(visits[position]) | {"level": level, "departure_level": leaving}
+        named: dict[str, Any] = vars(visits[position]) | {"level": level, "departure_level": leaving}
         levelled.append(Visit(*visits[position], **named))
     return tuple(levelled)

@@ -249,8 +249,10 @@ def leg_in_periods(
 
 
 @called_kernel
-def next_change(timetable: Timetable, time: float) -> float:
+def next_change(timetable: Timetable | None, time: float) -> float:
     """The first moment after `time` at which a pace may change. Infinite if there is none."""
+    if timetable is None:
+        return math.inf
     moment = _moment_of(timetable, time)
     while _edges(timetable, moment, FORWARDS)[1] <= time:  # Only by rounding.
         moment = _next_daily(timetable, moment, FORWARDS)
