@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wardroute.heuristics.search.problem import Problem
+from wardroute.heuristics.search.solution.charges import charge_after
 from wardroute.heuristics.search.solution.route_pool import key_of
 from wardroute.heuristics.search.solution.state import END, anchor_of, signed, slot_count
-from wardroute.heuristics.search.solution.timing import hold_at
+from wardroute.heuristics.search.solution.timing import hold_at, planned_hold
 from wardroute.model.live.commitment import last_report
-from wardroute.model.plans.activity import time_at_depot
+from wardroute.model.plans.activity import loading_at
 from wardroute.model.plans.evaluate import timed_by
 from wardroute.model.plans.simulated.busy_legs import drive
 from wardroute.model.plans.simulated.delays import Grid, Resolution, add_delay, new_grid, time_on
@@ -58,11 +59,11 @@ class GridPrices(NamedTuple):
     prefixes: Records
     """A hash table of routes' beginnings."""
     times: StoredTimes
-    """When the robot is ready after each of those, and then at each paid robot's anchor."""
+    """When the robot is ready after each of those, and then at each paid robot's anchor, before any charge."""
     errors: Masses
     """By an anchor's slot, the price less the estimate: of the accepted route, and of the proposed."""
     mixture: Mixture | None
-    """None without periods."""
+    """None unless the network has a timetable."""
 
 
 def grid_prices(task: Task, problem: Problem, resolution: Resolution) -> GridPrices:
@@ -82,7 +83,7 @@ def grid_prices(task: Task, problem: Problem, resolution: Resolution) -> GridPri
             np.zeros(rows, HEAD), np.zeros((rows, 2), POINTS), np.empty((rows, near)), np.empty((rows, far))
         ),
         errors=np.zeros((2, slot_count(problem))),
-        mixture=new_mixture(grid) if task.instance.periods else None,
+        mixture=None if problem.network.legs.timetable is None else new_mixture(grid),
     )
     instance = task.instance
     for index, robot in enumerate(task.robots):
@@ -90,7 +91,7 @@ def grid_prices(task: Task, problem: Problem, resolution: Resolution) -> GridPri
         clock = GridClock(grid, instance.robot_type(robot.robot_id).start)
         visits = timed_by(clock, instance, committed[last_report(committed) :], "simulated", robot.robot_id)
         prices.idle_costs[index] = instance.parameters.lateness_cost * visits[-1].lateness
-        clock.spend(time_at_depot(instance, committed[-1]), 0.0)
+        clock.spend(loading_at(instance, committed[-1]), 0.0)
         _store(prices.times, prefixes + index, clock.on_grid)
     return prices
 
@@ -109,8 +110,9 @@ def _store(times: StoredTimes, row: int, time: GridTime) -> None:
 
 
 @inline_kernel
-def _longer_key(key: Any, stop: Any) -> Any:
-    return key_of(key ^ key_of(2 * stop.next + stop.reload))
+def _longer_key(network: Network, key: Any, stop: Any) -> Any:
+    charge: Any = np.float64(charge_after(network.batteries, stop)).view(np.uint64)
+    return key_of(key ^ key_of(2 * stop.next + stop.reload)) ^ key_of(charge)
 
 
 @inline_kernel
@@ -130,7 +132,7 @@ def route_penalty(network: Network, stops: Records, prices: GridPrices, head: in
     slot, key, row = head, key_of(2 * len(stops) + robot), len(prices.prefixes) + robot
     ahead, key_ahead, penalty = slot, key, 0.0
     while stops[ahead].next != END:
-        key_ahead, ahead = _longer_key(key_ahead, stops[ahead]), signed(stops[ahead].next)
+        key_ahead, ahead = _longer_key(network, key_ahead, stops[ahead]), signed(stops[ahead].next)
         if prices.prefixes[_row_of(prices, key_ahead)].key == key_ahead:
             slot, key, row = ahead, key_ahead, _row_of(prices, key_ahead)
             penalty = prices.prefixes[row].penalty
@@ -143,7 +145,7 @@ def route_penalty(network: Network, stops: Records, prices: GridPrices, head: in
 
     while stops[slot].next != END:
         penalty += _serve_next(network, stops, prices, slot)
-        key, slot = _longer_key(key, stops[slot]), signed(stops[slot].next)
+        key, slot = _longer_key(network, key, stops[slot]), signed(stops[slot].next)
         row = _row_of(prices, key)
         prices.prefixes[row].key, prices.prefixes[row].penalty = key, penalty
         copy_time(prices.time, _row(prices.times, row))
@@ -164,11 +166,12 @@ def _serve_next(network: Network, stops: Records, prices: GridPrices, slot: int)
     """Go on to the stop after `slot`, and serve it. Returns its penalty."""
     here, time = stops[slot], prices.time
     node, earliest = network.nodes[here.next], prices.earliest[here.next]
-    place, hold = here.place, hold_at(network, slot, here.reload, here.next)
+    place, hold = here.place, planned_hold(network, slot, here)
     if here.reload:
         _travel(network, prices, place, hold, here.depot, -math.inf)
         postpone(time, network.loading_time)
         place, hold = here.depot, -math.inf
+    postpone(time, charge_after(network.batteries, here))
     _travel(network, prices, place, departure_floor(hold, node.release), node.place, earliest)
     wait_until(time, earliest)
     penalty = node.lateness_cost * expected_lateness(time, node.latest)

@@ -19,7 +19,7 @@ from wardroute.model.plans.simulated.lattice import (
 from wardroute.model.plans.simulated.mixture import Days, Mixture, first_part, gather, mix_in
 from wardroute.model.plans.steps import Time
 from wardroute.model.plans.timetable import TimedLeg, Timetable, leg_in_periods, next_change
-from wardroute.runtime.kernels import inline_kernel, inner_kernel, kernel
+from wardroute.runtime.kernels import called_kernel, inline_kernel, kernel
 
 # Where a period draws a step's departures apart, they are followed in up to so many pieces.
 MOST_PIECES = 32
@@ -121,7 +121,7 @@ def _soonest(time: GridTime) -> float:
     return head.origin + (min(near.first, far.first) if far.count else near.first)
 
 
-@inner_kernel
+@called_kernel
 def _timed(leg: Leg, ready: float, earliest: float) -> TimedLeg:
     return leg_in_periods(leg.timetable, leg.origin, leg.destination, leg.ordinary, ready, earliest)
 
@@ -152,7 +152,7 @@ def _meets_no_edge(leg: Leg, first: float, last: float, mean: float) -> bool:
     return mean > 0.0 and next_change(leg.timetable, first) > last + mean
 
 
-@inner_kernel
+@called_kernel
 def _is_steady(leg: Leg, first: float, last: float, mean: float, variance: float) -> bool:
     """Whether all these departures have one leg. Its time bends only where it begins or ends on an edge."""
     if _meets_no_edge(leg, first, last, mean):
@@ -169,7 +169,7 @@ def _is_steady(leg: Leg, first: float, last: float, mean: float, variance: float
     return False
 
 
-@inner_kernel
+@called_kernel
 def _move_far(far: Lattice, spare: Lattice, most_points: int, leg: Leg, origin: float, mean: float) -> float:
     """Move each far point by what its leg takes beyond `mean`. Returns the average of that.
 
@@ -189,7 +189,7 @@ def _move_far(far: Lattice, spare: Lattice, most_points: int, leg: Leg, origin: 
     return longer
 
 
-@inner_kernel
+@called_kernel
 def _list_days(
     days: Days, departures: Lattice, leg: Leg, origin: float, first_mean: float, is_lognormal: bool
 ) -> tuple[int, float]:

@@ -16,7 +16,7 @@ from wardroute.model.plans.simulated.lattice import (
     last_point,
     lay_out,
 )
-from wardroute.runtime.kernels import inner_kernel
+from wardroute.runtime.kernels import called_kernel
 
 DAYS = np.dtype(
     [
@@ -48,7 +48,7 @@ def new_mixture(grid: Grid) -> Mixture:
     return Mixture(days, time_on(grid, 0.0), empty_lattice(near), empty_lattice(max(near, far)))
 
 
-@inner_kernel
+@called_kernel
 def first_part(days: Days, points_a_deviation: float, is_lognormal: bool) -> tuple[int, float, float, float]:
     """How many of the days it takes, their mass, and the average of their means and of their variances.
 
@@ -72,7 +72,7 @@ def first_part(days: Days, points_a_deviation: float, is_lognormal: bool) -> tup
     return count, mass, mean / mass, variance / mass
 
 
-@inner_kernel
+@called_kernel
 def gather(part: GridTime, days: Days, mass: float, old_step: float, finest: float, most_points: int) -> None:
     """The time on these days. They come from a lattice with `old_step`, and `finest` suits their delay."""
     low, high, heaviest = days[0].time, days[0].time, 0
@@ -89,7 +89,7 @@ def gather(part: GridTime, days: Days, mass: float, old_step: float, finest: flo
         deposit(part.near, days[index].time, days[index].mass / mass)
 
 
-@inner_kernel
+@called_kernel
 def mix_in(total: Lattice, part: Lattice, weight: float, most_points: int, spare: Lattice) -> None:
     """`total` gets the finer of the two steps, if it has the points for that."""
     ours, theirs = total.points[0], part.points[0]
@@ -110,7 +110,7 @@ def mix_in(total: Lattice, part: Lattice, weight: float, most_points: int, spare
     _spread(total, part, weight)
 
 
-@inner_kernel
+@called_kernel
 def _spread(target: Lattice, source: Lattice, weight: float) -> None:
     """A point stands for the half step on either side of it, so it fills all the finer points there."""
     points = source.points[0]
