@@ -5,10 +5,11 @@ wait only cuts off its left end, and a random delay adds a convolution to it.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cache, cached_property, lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,9 +18,10 @@ from wardroute.model.plans.evaluate import Cost
 from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.stop import Route
 from wardroute.model.problem.instance import Instance
+from wardroute.validate.checker.departures import Departures, Group, Values
 from wardroute.validate.checker.pricing import calls, leg_moments, own, price
 
-Values = NDArray[np.float64]
+Reading = Literal["exact", "blurred", "shifted"]
 
 # A wait leaves a kink at the left end, and further right the function is ever smoother. So it is sampled on
 # levels of POINTS that all begin at that end, with steps that grow by the factor COARSER.
@@ -27,7 +29,8 @@ POINTS, COARSER, MOST_LEVELS = 432, 4, 12
 POINTS_A_DEVIATION = 12
 # How many points a delay reaches to the left. With POINTS it fills a transform of 1,024.
 REACH = 160
-TRANSFORM = 2 * POINTS + REACH
+# For a time that a period has drawn apart by more than so many deviations. They fill a transform of 4,096.
+MORE_POINTS, FAR_APART = 1968, 8.0
 NEGLIGIBLE_CHANCE = 1e-9
 # In deviations of a delay.
 NEGLIGIBLE_LATENESS, LONGEST_DELAY = 1e-6, 4096.0
@@ -42,6 +45,11 @@ TAIL_SHARES = {"normal": 2e-6, "lognormal": 5e-6}
 FAR_DEVIATIONS = 250.0
 # A difference under this share of what uncertainty adds to the cost needs no second, blurred reading.
 QUICK_SHARE = 0.004
+# A grid has only so many points, so a time that a period draws apart is blurred by this share of the stretch.
+# The days that a grid trims from its tails, which are about so many, may be stretched or not.
+BLUR_OF_STRETCH, TRIMMED_CHANCE = 0.002, 1e-5
+# And which days meet a period's edge is known only to this share of a deviation.
+SHIFT_AT_EDGES = 0.004
 
 
 class Delay(NamedTuple):
@@ -96,20 +104,22 @@ def _steps(finest: float) -> Values:
 
 
 @lru_cache(maxsize=128)
-def _transformed(mean: float | None, variance: float, step: float, levels: int) -> NDArray[np.complex128]:
-    """The delay's time value on each level."""
+def _transformed(
+    mean: float | None, variance: float, step: float, levels: int, count: int
+) -> NDArray[np.complex128]:
+    """The delay's time value on each level, of `count` points."""
     delay, steps = _delay(mean, variance), _steps(step)[:levels]
     # Straight lines between the points add a variance of step² / 6, so the delay gets that much less.
     shrunk = math.sqrt(1 - min(step / delay.spread, 1.0) ** 2 / 6)
-    offsets = np.arange(-REACH, POINTS) * steps[:, None]
+    offsets = np.arange(-REACH, count) * steps[:, None]
     offsets[0] /= shrunk
     rows = np.interp(offsets, delay.quantiles, delay.time_value, 0.0, 0.0)
     rows[0] *= shrunk
     if levels > 1:  # A step may be longer than the delay. The area is half the variance, and has to stay.
         areas = _integral(delay.quantiles, delay.time_value)
-        due = np.interp((POINTS - 0.5) * steps[1:], delay.quantiles, areas)
+        due = np.interp((count - 0.5) * steps[1:], delay.quantiles, areas)
         rows[1:, REACH] += due / steps[1:] - rows[1:].sum(axis=1)
-    return np.fft.rfft(rows, TRANSFORM)
+    return np.fft.rfft(rows, 2 * count + REACH)
 
 
 class Time:
@@ -117,6 +127,7 @@ class Time:
 
     def __init__(self, moment: float) -> None:
         self.set(moment)
+        self.points = POINTS
 
     def set(self, moment: float) -> None:
         self.origin, self.knots, self.excess = moment, np.zeros(1), np.zeros(1)
@@ -137,23 +148,24 @@ class Time:
 
     def add(self, mean: float | None, variance: float) -> None:
         """A delay. Steps are powers of 2 and points their multiples, so most knots stay where they are."""
-        delay, deviation = _delay(mean, variance), math.sqrt(variance)
+        delay, deviation, count = _delay(mean, variance), math.sqrt(variance), self.points
         if delay.spread < NEGLIGIBLE_LATENESS * deviation:
             return
         low, high = self.knots[0] + delay.quantiles[0], self.knots[-1] + delay.longest
-        finest = max(high - low, abs(low)) / POINTS / COARSER ** (MOST_LEVELS - 2)
+        finest = max(high - low, abs(low)) / count / COARSER ** (MOST_LEVELS - 2)
         step = 2.0 ** math.floor(math.log2(max(delay.spread / POINTS_A_DEVIATION, finest)))
-        levels = 1 + int(_steps(step).searchsorted((high - low) / (POINTS - 3)))
+        levels = 1 + int(_steps(step).searchsorted((high - low) / (count - 3)))
         steps = _steps(step)[:levels, None]
         # Sampling moves a kink by up to a step, and a chance needs a point on either side.
-        points = (np.floor(low / steps) + np.arange(-2, POINTS + REACH)) * steps
+        points = (np.floor(low / steps) + np.arange(-2, count + REACH)) * steps
 
         before = np.interp(points, self.knots, self.excess, right=0.0)
         before += np.maximum(self.knots[0] - points, 0.0)
         chances = (before[:, 2:] - 2 * before[:, 1:-1] + before[:, :-2]) / steps
-        added = np.fft.irfft(np.fft.rfft(chances, TRANSFORM) * _transformed(mean, variance, step, levels))
-        points = points[:, 1 : POINTS + 1]
-        after = before[:, 1 : POINTS + 1] + added[:, REACH : REACH + POINTS]
+        transformed = _transformed(mean, variance, step, levels, count)
+        added = np.fft.irfft(np.fft.rfft(chances, 2 * count + REACH) * transformed)
+        points = points[:, 1 : count + 1]
+        after = before[:, 1 : count + 1] + added[:, REACH : REACH + count]
 
         is_finest = np.ones(points.shape, bool)
         is_finest[1:] = points[1:] > points[:-1, -1:]
@@ -164,19 +176,44 @@ class Time:
         kept = slice(first, max(end, first + 2))
         self.knots, self.excess = knots[kept], excess[kept]
 
+    def moments_and_chances(self) -> tuple[Values, Values]:
+        """Its slopes are the chances of being later. Sorting them mends rounding, and keeps the mean."""
+        gaps = np.diff(self.knots)
+        later = np.clip(-np.diff(self.excess) / np.where(gaps > 0, gaps, 1.0), 0.0, 1.0)
+        order = np.argsort(-later, kind="stable")
+        moments = self.origin + self.knots[0] + np.append(0.0, gaps[order].cumsum())
+        return moments, -np.diff(np.concatenate(([1.0], later[order], [0.0])))
+
+    def mix(self, groups: Sequence[Group], is_lognormal: bool) -> None:
+        """It becomes the time at the door. Each group gets its own delay, and the functions add up."""
+        self.origin, parts = min(float(group.due[0]) for group in groups), []
+        for group in groups:
+            part = copy(self)
+            part.knots = np.maximum.accumulate(group.due - self.origin)
+            later = group.shares[::-1].cumsum()[::-1][1:]
+            part.excess = np.append((later * np.diff(part.knots))[::-1].cumsum()[::-1], 0.0)
+            if group.variance:
+                part.add(group.mean if is_lognormal else None, group.variance)
+            parts.append(part)
+        self.knots = np.unique(np.concatenate([part.knots for part in parts]))
+        self.excess = np.zeros(len(self.knots))
+        for group, part in zip(groups, parts, strict=True):
+            on_knots = np.interp(self.knots, part.knots, part.excess, right=0.0)
+            self.excess += group.chance * (on_knots + np.maximum(part.knots[0] - self.knots, 0.0))
+
 
 class _Robot:
     """Its time along a route, and what the tolerance needs of the times so far."""
 
-    def __init__(self, start: float, distribution: str, is_blurred: bool) -> None:
+    def __init__(self, start: float, distribution: str, reading: Reading) -> None:
         self._is_lognormal, self._tail_share = distribution == "lognormal", TAIL_SHARES[distribution]
-        self._is_blurred = is_blurred
+        self._reading = reading
         self.time = Time(start)
         self.known_at(start)
 
     def known_at(self, moment: float) -> None:
         self.time.set(moment)
-        self._largest_variance = self._total_variance = self.tail_error = 0.0
+        self._largest_variance = self._total_variance = self._stretch = self.tail_error = 0.0
 
     def spend(self, mean: float, variance: float, not_before: float = -math.inf) -> None:
         """It sets out so as to be through at `not_before` on average, if it has the time."""
@@ -184,25 +221,56 @@ class _Robot:
         self.time.wait(not_before)
         if variance == 0 or (self._is_lognormal and mean == 0):  # Never negative, so always 0.
             return
-        shape = mean if self._is_lognormal else None
-        self.time.add(shape, variance)
+        self.time.add(mean if self._is_lognormal else None, variance)
+        self._allow_for(mean, variance)
+
+    def _allow_for(self, mean: float, variance: float) -> None:
+        """What a grid may lose in such a step."""
         self._largest_variance = max(self._largest_variance, variance)
         self._total_variance += variance
-        self.tail_error += (
-            self._tail_share * math.sqrt(self._largest_variance) + _delay(shape, variance).far_excess
-        )
+        far_excess = _delay(mean if self._is_lognormal else None, variance).far_excess if variance else 0.0
+        self.tail_error += self._tail_share * math.sqrt(self._largest_variance) + far_excess
         blur = BLUR_OF_LARGEST * self._largest_variance + BLUR_OF_SUM * self._total_variance
-        if self._is_blurred and blur:
+        blur += (BLUR_OF_STRETCH * self._stretch) ** 2
+        if self._reading == "blurred" and blur:
             self.time.add(None, blur)
+
+    def drive(self, leg: Departures, opens: float) -> None:
+        """Each day's leg has the mean and the variance of the moment at which the robot then leaves."""
+        time, deviation = self.time, math.sqrt(self._largest_variance)
+        early, late = time.origin + time.knots[0], time.origin + time.knots[-1]
+        margin = 3 * deviation + (late - early) / 2  # Another grid may keep more of the tails.
+        if not leg.are_alike(early - margin, late + margin):
+            self.tail_error += TRIMMED_CHANCE * leg.stretch(early - margin, late + margin)
+            moments, chances = time.moments_and_chances()
+            usual = float(
+                moments[min(chances.cumsum().searchsorted(1 - TRIMMED_CHANCE / 10), len(moments) - 1)]
+            )
+            margin = 3 * deviation + (usual - early) / 2
+            self._stretch = max(self._stretch, leg.stretch(early - margin, usual + margin))
+            if not leg.are_alike(early, late):
+                shift = SHIFT_AT_EDGES * deviation if self._reading == "shifted" else 0.0
+                self._mix(list(leg.groups(moments + shift, chances, self._is_lognormal)))
+                return
+        leaves, mean, variance = leg.at(early)
+        self.spend(mean, variance, not_before=opens if mean else leaves)
+
+    def _mix(self, groups: list[Group]) -> None:
+        mean = math.fsum(group.chance * group.mean for group in groups)
+        variance = math.fsum(group.chance * group.variance for group in groups)
+        if self._stretch**2 > FAR_APART**2 * variance:
+            self.time.points = MORE_POINTS
+        self.time.mix(groups, self._is_lognormal)
+        self._allow_for(mean, variance)
 
 
 def _lateness_costs(
-    instance: Instance, route: Route, robot_id: str | None, is_blurred: bool
+    instance: Instance, route: Route, robot_id: str | None, reading: Reading
 ) -> Iterator[tuple[float, float]]:
     """Of each stop that has a deadline, with the error that its tail may have."""
     start, location = instance.parameters.start, own(instance, robot_id, "depot", instance.depot)
     shift_start, hold = own(instance, robot_id, "start", start), None
-    robot = _Robot(shift_start, instance.parameters.distribution, is_blurred)
+    robot = _Robot(shift_start, instance.parameters.distribution, reading)
     for stop, call in zip(route, calls(instance, route, robot_id), strict=True):
         opens = -math.inf if call.earliest is None else call.earliest
         handling = 0.0 if stop.request is None else call.service  # What a report's time includes.
@@ -211,10 +279,16 @@ def _lateness_costs(
         elif stop.done_at is not None:
             robot.known_at(stop.done_at - handling)
         else:
+            aim = opens if stop.left_at is None else -math.inf
             for moment in (hold, call.release):
                 if moment is not None and moment > start:
                     robot.time.wait(moment)
-            robot.spend(*leg_moments(instance, location, call.location), not_before=opens)
+            if stop.left_at is not None:
+                robot.known_at(stop.left_at)
+            if instance.periods:
+                robot.drive(Departures(instance, location, call.location, aim), aim)
+            else:
+                robot.spend(*leg_moments(instance, location, call.location), not_before=aim)
             robot.time.wait(opens if stop.overdue_at is None else max(opens, stop.overdue_at - handling))
         if call.latest is not None:
             yield call.price * robot.time.lateness(call.latest), call.price * robot.tail_error
@@ -227,23 +301,25 @@ class SimulatedPrice:
 
     def __init__(self, instance: Instance, plan: Plan) -> None:
         self._instance, self._plan = instance, plan
-        lateness, self._tail_error = self._lateness(is_blurred=False)
-        certain = price(instance, plan, uncertain=False)
+        self._costs, self._tail_error = self._lateness("exact")
+        certain, lateness = price(instance, plan, uncertain=False), math.fsum(self._costs)
         self.cost: Cost = replace(certain, lateness=lateness)
         self._quick_tolerance = QUICK_SHARE * abs(lateness - certain.lateness) + self._tail_error
 
-    def _lateness(self, is_blurred: bool) -> tuple[float, float]:
+    def _lateness(self, reading: Reading) -> tuple[Values, float]:
         stops = [
             figures
             for robot_id, route in robots_and_routes(self._plan)
-            for figures in _lateness_costs(self._instance, route, robot_id, is_blurred)
+            for figures in _lateness_costs(self._instance, route, robot_id, reading)
         ]
-        return math.fsum(cost for cost, _ in stops), math.fsum(error for _, error in stops)
+        return np.array([cost for cost, _ in stops]), math.fsum(error for _, error in stops)
 
     @cached_property
     def tolerance(self) -> float:
-        blurred, _ = self._lateness(is_blurred=True)
-        return max(self._quick_tolerance, blurred - self.cost.lateness + self._tail_error)
+        changes = self._lateness("blurred")[0] - self._costs
+        if self._instance.periods:  # At an edge, a blur may also lower a stop's lateness.
+            changes = np.abs(changes) + np.abs(self._lateness("shifted")[0] - self._costs)
+        return max(self._quick_tolerance, math.fsum(changes) + self._tail_error)
 
     def allows(self, difference: float) -> bool:
         return difference <= self._quick_tolerance or difference <= self.tolerance
