@@ -32,7 +32,7 @@ def uncertain_instance(seed, size, is_extreme=True):
     return later_by(instance, UNIX_TIME) if rng.random() < 0.15 else instance
 
 
-def with_busy_hours(instance, seed):
+def with_edges(instance, seed):
     """Periods whose edges fall among the windows: slower, quicker, without variance, and all but blocked."""
     rng, start = np.random.default_rng([seed, 9]), instance.parameters.start
     edges = start + np.sort(rng.choice(140, 4, replace=False)).astype(float)

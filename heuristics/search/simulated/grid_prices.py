@@ -59,7 +59,7 @@ class GridPrices(NamedTuple):
     prefixes: Records
     """A hash table of routes' beginnings."""
     times: StoredTimes
-    """When the robot is ready after each of those, and then at each paid robot's anchor, before any charge."""
+    """When the robot is ready after each of those, then at each paid robot's anchor, but for any charge."""
     errors: Masses
     """By an anchor's slot, the price less the estimate: of the accepted route, and of the proposed."""
     mixture: Mixture | None

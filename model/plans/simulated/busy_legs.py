@@ -11,9 +11,9 @@ from wardroute.model.plans.simulated.lattice import (
     copy_lattice,
     deposit,
     drop_first,
+    excess_over,
     last_point,
     lay_out,
-    moments,
     points_up_to,
 )
 from wardroute.model.plans.simulated.mixture import Days, Mixture, first_part, gather, mix_in
@@ -25,6 +25,8 @@ from wardroute.runtime.kernels import called_kernel, inline_kernel, kernel
 MOST_PIECES = 32
 # With more edges than this within a time, it is not worth asking whether any of them changes the leg.
 MOST_EDGES = 8
+# Less than this could not be divided by.
+LEAST_MASS = 1e-200
 
 
 class Leg(NamedTuple):
@@ -68,26 +70,33 @@ def drive_in_periods(grid: Grid, mixture: Mixture, time: GridTime, leg: Leg, ear
     head, near = time.head[0], time.near.points[0]
     soonest = _soonest(time)
     leaves, mean, variance = _timed(leg, soonest, earliest)
-    due = leaves + mean
-    if leaves > soonest:
-        wait_until(time, leaves)
-        due = min(due, earliest)  # Rounding must not make a robot late that has waited to leave.
+    waits = leaves > soonest
+    # Rounding must not make a robot late that has waited to leave.
+    due = min(leaves + mean, earliest) if waits else leaves + mean
     _count_from(time, leaves)
-    departure = leaves + moments(time.near, 0.0)[0] + moments(time.far, 0.0)[0] + head.cut_off
+    departure = leaves + excess_over(time.near, 0.0) + excess_over(time.far, 0.0) + head.cut_off
+    head.origin = due
+    if waits:
+        head.atom += drop_first(time.far, points_up_to(time.far, 0.0))
 
     resolution, part, total = grid.resolution, mixture.part, mixture.total
     duration = mean + _move_far(time.far, mixture.spare, resolution.far_points, leg, leaves, mean)
-    head.origin = due
-    if not near.count or _is_steady(leg, leaves, leaves + last_point(time.near), mean, variance):
+    last = last_point(time.near) + near.step / 2 if near.count else 0.0
+    if last <= 0.0 or _is_steady(leg, leaves, leaves + last, mean, variance):
+        if waits:
+            head.atom += drop_first(time.near, points_up_to(time.near, 0.0))
         add_delay(grid, time, mean, variance)
         return departure, duration
 
-    days, first = mixture.days, 0
+    count, waiting, longer = _list_days(
+        mixture.days[1:], time.near, leg, leaves, leaves - soonest, mean, grid.is_lognormal
+    )
+    days, head.atom = mixture.days[: count + 1], head.atom + waiting
     if head.atom > 0.0 and _variance_of(mean, variance, grid.is_lognormal) > 0.0:
         days[0].time, days[0].mass, days[0].mean, days[0].variance = 0.0, head.atom, mean, variance
-        head.atom, first = 0.0, 1
-    count, longer = _list_days(days[first:], time.near, leg, leaves, mean, grid.is_lognormal)
-    days = days[: first + count]
+        head.atom = 0.0
+    else:
+        days = days[1:]
     total.points[0].count = 0
     # Each kernel between this one and `add_delay` would have that compiled once more.
     while len(days):
@@ -139,7 +148,7 @@ def _variance_of(mean: float, variance: float, is_lognormal: bool) -> float:
 
 @inline_kernel
 def _count_from(time: GridTime, moment: float) -> None:
-    """Move the origin. An atom is there already."""
+    """Move the origin, and any atom with it."""
     offset = moment - time.head[0].origin
     time.head[0].origin = moment
     time.near.points[0].first -= offset
@@ -191,33 +200,40 @@ def _move_far(far: Lattice, spare: Lattice, most_points: int, leg: Leg, origin: 
 
 @called_kernel
 def _list_days(
-    days: Days, departures: Lattice, leg: Leg, origin: float, first_mean: float, is_lognormal: bool
-) -> tuple[int, float]:
-    """Returns their number, and how much longer than `first_mean` they make the leg on average."""
-    points, count, longer = departures.points[0], 0, 0.0
+    days: Days, ready: Lattice, leg: Leg, origin: float, wait: float, first_mean: float, is_lognormal: bool
+) -> tuple[int, float, float]:
+    """Those on which the robot is `ready` after `origin`. At the soonest it is ready `wait` before.
+
+    Returns their number, the chance of the others, and what they add to `first_mean` on average.
+    """
+    points, count, waiting, longer = ready.points[0], 0, 0.0, 0.0
     mean, variance, steady_until = first_mean, 0.0, -math.inf
     for index in range(points.count):
-        offset, mass, pieces = points.first + index * points.step, departures.masses[index], 1
-        if mass <= 0.0:
+        # A point stands for the half step on either side of it, which an edge may cut through.
+        offset, mass, pieces = points.first + index * points.step, ready.masses[index], 1
+        half = min(points.step / 2, max(offset + wait, 0.0))
+        low, high = max(offset - half, 0.0), max(offset + half, 0.0)
+        if offset < half:
+            share = high / (2 * half) if half else 0.0
+            waiting, mass = waiting + (1.0 - share) * mass, share * mass
+        if mass < LEAST_MASS:
             continue
-        # A point stands for the half step on either side of it, but no robot leaves before the origin.
-        half = min(points.step / 2, offset)
-        if offset + half >= steady_until:
-            mean, variance = _from(leg, origin + offset - half)
-            steady_until = next_change(leg.timetable, origin + offset - half) - mean - origin
-        is_steady = offset + half < steady_until
+        if high >= steady_until:
+            mean, variance = _from(leg, origin + low)
+            steady_until = next_change(leg.timetable, origin + low) - mean - origin
+        is_steady = high < steady_until
         if not is_steady:
-            drawn_apart = max(_from(leg, origin + offset + half)[0] - mean, 0.0) / points.step
+            drawn_apart = max(_from(leg, origin + high)[0] - mean, 0.0) / points.step
             room = (len(days) - count) // (points.count - index)
             pieces = int(min(2.0 * drawn_apart + 1.9, MOST_PIECES, room))
         for piece in range(pieces):
-            leaves, day = offset + half * ((2 * piece + 1) / pieces - 1.0), days[count]
+            leaves, day = low + (high - low) * (piece + 0.5) / pieces, days[count]
             if not is_steady:
                 mean, variance = _from(leg, origin + leaves)
             day.time, day.mass = leaves + (mean - first_mean), mass / pieces
             day.mean, day.variance = mean, _variance_of(mean, variance, is_lognormal)
             count, longer = count + 1, longer + day.mass * (mean - first_mean)
-    return count, longer
+    return count, waiting, longer
 
 
 @inline_kernel
@@ -226,4 +242,4 @@ def _is_hardly_sooner(lattice: Lattice, points_a_deviation: float) -> bool:
     points, sooner = lattice.points[0], 0.0
     for index in range(points_up_to(lattice, 0.0)):
         sooner -= lattice.masses[index] * (points.first + index * points.step)
-    return sooner < points.step / points_a_deviation
+    return sooner <= points.step / points_a_deviation
