@@ -37,7 +37,7 @@ def cooling_for(network: Network, state: State, heat: float, smallness: float) -
     At that heat travel would guide nothing, so it is weighted up, by less as the run cools.
     Not so while robots are charged for, since that would tilt the choice to buy one.
     """
-    tally, requests = state.tally[0], len(network.nodes) - 1
+    tally, requests = state.tally[0], max(len(network.nodes) - 1, 1)  # A flat robot may have none.
     robots = state.fleet_prices[tally["best_robots"]] + tally["best_premiums"]
     running = (tally["best_total"] - robots) / requests
     lateness = tally["best_lateness"] / requests

@@ -106,6 +106,14 @@ def test_a_policy_is_asked_though_only_the_way_home_is_open():
     assert policy.asked == 1 and broken(day) == []
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("policy", ["replan", "lookahead"])
+def test_the_search_takes_a_task_in_which_only_the_way_home_is_open(policy):
+    day = live(corridor(at("a", 10), **BATTERY), plan_of("a"), policy, reported=True)
+    day.done(0, 10, level=0.1)
+    assert levels(day) == [50, 5, -5] and broken(day) == []
+
+
 def test_a_route_is_mended_though_the_new_request_is_turned_down():
     instance = replace(TWO_WARDS, robots=[Robot("Ada"), Robot("Bo")])
     day = live(instance, plan_of("a b", robot_ids=["Ada"]), reported=True)
