@@ -12,8 +12,8 @@ from wardroute.runtime.interrupts import interrupted
 
 # A solver is told to stop early enough to hand over its plan, and an outside one as early as this.
 LEAST_SHARE_USED = 0.5
-# From the likeliest to finish, by the measurements in docs/exact.md and docs/branch-and-price.md.
-BY_STRENGTH = ("exact", "cpsat", "milp")
+# From the likeliest to finish, as measured on Solomon's instances and on small hospitals with parcels.
+BY_STRENGTH = ("exact", "milp-routes", "cpsat", "milp")
 STOPPED = "stopped at its time limit, so the plan is not proven optimal"
 
 

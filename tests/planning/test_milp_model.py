@@ -291,6 +291,11 @@ def test_a_run_that_stops_at_its_limit_says_so_even_when_strict(method, advice, 
     assert advice in finished.err
 
 
+def test_with_parcels_it_names_milp_routes(cli):
+    finished = cli("solve", "demo-parcels", "--first", 5, "--method", "milp", "--time-limit", 1e-6)
+    assert "'milp-routes' is likelier" in " ".join(finished.err.split())
+
+
 def test_a_proof_gets_no_such_note_and_a_changed_model_does(monkeypatch, caplog):
     monkeypatch.setattr(stopped_runs, "LEAST_SHARE_USED", 0.0)
     wardroute.solve(corridor(), "milp", time_limit=600)
