@@ -3,16 +3,25 @@
 from wardroute.model.plans.evaluate import schedule
 from wardroute.model.plans.levels import is_flat
 from wardroute.model.plans.stop import Route
+from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance, battery_of
 from wardroute.model.tasks.robot_state import RobotState
+
+
+def certain_visits_from(
+    instance: Instance, route: Route, robot_id: str | None, anchor: int
+) -> tuple[Visit, ...]:
+    """Their times and levels in the mean objective. A report with a level settles all that came before it."""
+    first = next((each for each in range(anchor, 0, -1) if route[each].level is not None), 0)
+    return schedule(instance, route[first:], "mean", robot_id)[anchor - first :]
 
 
 def flat_positions(instance: Instance, route: Route, robot_id: str | None, anchor: int) -> list[int]:
     """Of the stops after the `anchor` at which the level is below 0."""
     if (battery := battery_of(instance, robot_id)) is None:
         return []
-    visits = schedule(instance, route, "mean", robot_id)
-    return [each for each in range(anchor + 1, len(route)) if is_flat(visits[each].level, battery)]
+    visits = enumerate(certain_visits_from(instance, route, robot_id, anchor), anchor)
+    return [position for position, visit in visits if position > anchor and is_flat(visit.level, battery)]
 
 
 def may_run_flat_going_home(instance: Instance, robot: RobotState | None) -> bool:

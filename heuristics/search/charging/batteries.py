@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from wardroute.model.plans.activity import loading_at
-from wardroute.model.plans.evaluate import schedule
 from wardroute.model.plans.levels import charging_since
 from wardroute.model.plans.stop import DEPOT
 from wardroute.model.problem.instance import Instance, battery_of
-from wardroute.model.tasks.charging import may_run_flat_going_home
+from wardroute.model.tasks.charging import certain_visits_from, may_run_flat_going_home
 from wardroute.model.tasks.network import Records
 from wardroute.model.tasks.robot_state import RobotState
 from wardroute.model.tasks.task import Task
@@ -41,10 +40,12 @@ def batteries_of(task: Task) -> Records:
 def _row(instance: Instance, robot_id: str | None, robot: RobotState | None) -> tuple[Any, ...]:
     if (battery := battery_of(instance, robot_id)) is None:
         return math.inf, 1.0, 0.0, math.inf, 0.0, 0.0, 0.0, False
-    route, position = (robot.route, robot.position) if robot else ((DEPOT,), 0)
-    visits = schedule(instance, route[: position + 1], "mean", robot_id)
-    stop, visit = route[position], visits[position]
+    if robot is None:
+        start = instance.robot_type(robot_id).start
+        return *battery, battery.full, start, start + loading_at(instance, DEPOT), 0.0, False
+    committed = robot.route[: robot.position + 1]
+    stop, (visit,) = committed[-1], certain_visits_from(instance, committed, robot_id, robot.position)
     if stop.kind == "depot":
-        since = charging_since(instance, route, position, visit.arrival)
+        since = charging_since(instance, committed, robot.position, visit.arrival)
         return *battery, visit.level, since, visit.arrival + loading_at(instance, stop), stop.charge, False
     return *battery, visit.level, visit.finish, visit.finish, 0.0, may_run_flat_going_home(instance, robot)
