@@ -3,23 +3,47 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
+from wardroute.formulations.refusals import has_site_features
 from wardroute.model.budget import Budget, Progress
 from wardroute.model.plans.plan import Plan
+from wardroute.model.problem.instance import has_batteries
 from wardroute.model.solver import Outcome, cost_tolerance, restated
+from wardroute.model.tasks.legality import is_legal
 from wardroute.model.tasks.task import Task
 from wardroute.planning.bounds.fallbacks import has_bound, outcome_with
 from wardroute.runtime.clock import Timer, loading
+
+if TYPE_CHECKING:
+    from wardroute.formulations.quickest import Quickest
+
+
+def _quickest(task: Task) -> "Quickest":
+    with loading():
+        from wardroute.formulations.quickest import Quickest
+
+    return Quickest(task)
+
+
+def at_its_quickest(task: Task) -> Task:
+    """The task itself if it has neither feature."""
+    return _quickest(task).task if has_site_features(task.instance) else task
+
+
+def is_legal_but_for_levels(task: Task, plan: Plan) -> bool:
+    """For a task without rules."""
+    if not has_batteries(task.instance):
+        return is_legal(task, plan)
+    quickest = _quickest(task)
+    return is_legal(quickest.task, quickest.plan(plan))
 
 
 def prove_at_quickest(
     task: Task, budget: Budget, plan: Plan, proofs_of: Callable[[Task, Budget, Plan], list[Outcome]]
 ) -> Outcome:
     """Bounds for `plan`, which may run flat. They hold with any charges, and in a day with its holds too."""
-    with loading():
-        from wardroute.formulations.quickest import Quickest
-
-    timer, quickest, cost = Timer(budget.time_limit), Quickest(task), task.cost(plan)
+    timer, quickest, cost = Timer(budget.time_limit), _quickest(task), task.cost(plan)
     lower, start, correction = quickest.task, quickest.plan(plan), quickest.correction
 
     def true_bound(bound: float) -> float:

@@ -4,14 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from wardroute.formulations.refusals import has_site_features
 from wardroute.model.budget import Budget
 from wardroute.model.plans.plan import Plan
 from wardroute.model.problem.parameters import Objective
 from wardroute.model.solver import Outcome, conclude
+from wardroute.model.tasks.legality import is_legal
 from wardroute.model.tasks.task import Task
 from wardroute.planning.bounds.bound_limits import has_time_for_simple_bound, obstacle
 from wardroute.planning.bounds.fallbacks import OUT_OF_MEMORY, bounds_instead, has_bound, unless_out_of_memory
 from wardroute.planning.bounds.proofs import needs_relaxing, prove, prove_relaxed
+from wardroute.planning.bounds.quickest import at_its_quickest, prove_at_quickest
 from wardroute.planning.bounds.simulated import prove_simulated
 from wardroute.planning.methods import EXACT_METHODS
 from wardroute.runtime.clock import Timer
@@ -40,26 +43,29 @@ def best_bounds(
 
     def proven() -> dict[Objective, Bound]:
         if objective == "simulated":
-            return _proven_simulated(task.with_objective(objective), known, methods, budget)
+            return _proven_simulated(task.with_objective(objective), known, methods, budget, whole_day)
         return _proven(task, known, methods, budget, whole_day=whole_day)
 
     # What a proof needs depends on the objective, and not on the anchors' times.
     reason = obstacle(replace(task, objective=objective), budget.time_limit)
     if reason is None and (bounds := unless_out_of_memory(proven)) is not None:
         return bounds
-    return _simple(task, reason or OUT_OF_MEMORY, budget)
+    return _simple(task, reason or OUT_OF_MEMORY, budget, objective)
 
 
-def _simple(task: Task, reason: str, budget: Budget) -> dict[Objective, Bound]:
-    """It is taken in the mean objective, so it holds in the others too, with any holds."""
-    timer = Timer()
+def _simple(task: Task, reason: str, budget: Budget, objective: Objective) -> dict[Objective, Bound]:
+    """It is taken in the mean objective, so it holds in the others too, with any holds.
+
+    But with periods, a sampled robot may have missed a busy hour that the mean one met on its committed legs.
+    """
+    timer, is_apart = Timer(), objective == "simulated" and bool(task.instance.periods)
     # Timing the robots anew is wasted on a task that gets no bound.
     if has_time_for_simple_bound(task, budget.time_limit):
-        task = task.with_objective("mean")
+        task = task.with_objective("simulated" if is_apart else "mean")
     if (bounds := bounds_instead(task, reason, budget.time_limit)) is None:
         return {}
     bound = Bound(min(bounds.values()), "simple bound", timer.elapsed)
-    return {"mean": bound, "stochastic": bound, "simulated": bound}
+    return {"simulated": bound} if is_apart else {"mean": bound, "stochastic": bound, "simulated": bound}
 
 
 def _proven(
@@ -74,22 +80,26 @@ def _proven(
     # No plan's stochastic cost is below its mean cost, so the mean bound holds there too.
     inherited = mean._replace(by=f"{mean.by} (mean)")
     bounded = task.with_objective("any holds") if whole_day else stochastic_task
-    stochastic = _improved(inherited, bounded, stochastic_task, plans, _worth_a_turn(usable, bounded), budget)
+    usable = _worth_a_turn(usable, bounded)
+    stochastic = _improved(inherited, bounded, stochastic_task, plans, usable, budget, whole_day)
     return {"mean": mean, "stochastic": stochastic}
 
 
 def _proven_simulated(
-    task: Task, known: Sequence[Plan], methods: Sequence[str], budget: Budget
+    task: Task, known: Sequence[Plan], methods: Sequence[str], budget: Budget, whole_day: bool
 ) -> dict[Objective, Bound]:
     """Holds only delay, so a whole day's bound is that of the plans without."""
     usable = _worth_a_turn(methods, task.with_objective("mean"))
     if "exact" in usable and not needs_relaxing(task):
         usable = ["exact"]  # The others know only the mean objective.
-    return {"simulated": _improved(None, task, task, list(known), usable, budget)} if usable else {}
+    return (
+        {"simulated": _improved(None, task, task, list(known), usable, budget, whole_day)} if usable else {}
+    )
 
 
 def _worth_a_turn(methods: Sequence[str], task: Task) -> list[str]:
     """Branch-and-price has a bound for any task, if only from a relaxation."""
+    task = at_its_quickest(task)
     promising = [name for name in methods if name == "exact" or EXACT_METHODS[name].may_prove(task)]
     return promising or [name for name in methods if EXACT_METHODS[name].takes(task)]
 
@@ -101,17 +111,22 @@ def _improved(
     plans: list[Plan],
     methods: Sequence[str],
     budget: Budget,
+    with_holds: bool = False,
 ) -> Bound:
     """Try the methods in turn until a plan meets the bound. The plans they find are added to `plans`."""
     timer, best = Timer(budget.time_limit), start or Bound(0.0, methods[0], 0.0)
 
     def is_met(by: Task) -> bool:
-        return conclude(by, min(plans, key=by.cost), best.value).status == "optimal"
+        legal = (plan for plan in plans if is_legal(by, plan))  # Without its holds, a day may run flat.
+        return conclude(by, min(legal, key=by.cost, default=None), best.value).status == "optimal"
 
     for turn, method in enumerate(methods):
         if is_met(task):
             break
-        outcome, name = _proof(task, method, budget.within(timer, 1 / (len(methods) - turn)), plans)
+        # With periods a hold can lower the cost, by waiting for a time at which a leg is steadier.
+        is_direct = EXACT_METHODS[method].takes(task) and not with_holds
+        proof = _proof_at_quickest if has_site_features(task.instance) and not is_direct else _proof
+        outcome, name = proof(task, method, budget.within(timer, 1 / (len(methods) - turn)), plans)
         if not has_bound(outcome) and not best.value:
             raise MemoryError  # Only that leaves a method without a bound, and 0 must not pass for one.
         plans += [outcome.plan] if outcome.plan else []
@@ -129,3 +144,10 @@ def _proof(task: Task, method: str, budget: Budget, plans: list[Plan]) -> tuple[
     if needs_relaxing(task):
         return prove_relaxed(task, budget, min(plans, key=task.cost)), f"{method} (relaxed)"
     return prove_simulated(task, budget, min(plans, key=task.cost)), method
+
+
+def _proof_at_quickest(task: Task, method: str, budget: Budget, plans: list[Plan]) -> tuple[Outcome, str]:
+    def proofs_of(quickest: Task, budget: Budget, start: Plan) -> list[Outcome]:
+        return [_proof(quickest, method, budget, [start])[0]]
+
+    return prove_at_quickest(task, budget, min(plans, key=task.cost), proofs_of), f"{method} (relaxed)"

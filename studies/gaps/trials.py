@@ -14,6 +14,7 @@ from wardroute.model.result import LIVE_METHOD, Result, require_no_events
 from wardroute.model.tasks.legality import is_legal
 from wardroute.model.tasks.stages import fixed_hindsight_task, fleet_limit, free_hindsight_task, static_task
 from wardroute.model.tasks.task import Task, tails_of
+from wardroute.planning.bounds.quickest import is_legal_but_for_levels
 from wardroute.results.loading import load_result
 from wardroute.runtime.errors import IllegalPlanError
 from wardroute.studies.gaps.comparison import Comparison, GivenPlan
@@ -27,7 +28,7 @@ class Trial(NamedTuple):
     scope: Scope
     task: Task
     plan: Plan
-    """Legal for the task. A day's holds are left out here, and count in `costs`."""
+    """Legal for the task. A day's holds count in `costs` alone, so here its robots may run flat."""
     costs: dict[Objective, float]
     method: str
     seed: int | None
@@ -59,7 +60,7 @@ def day_trials(instance: Instance, name: str, result: Result, objectives: Object
     total = None if result.decisions is None else sum(decision.seconds for decision in result.decisions)
     for scope, task in hindsight.items():
         tails = tails_of(task, result.plan)
-        if len(result.plan.routes) >= len(task.robots) and is_legal(
+        if len(result.plan.routes) >= len(task.robots) and is_legal_but_for_levels(
             task, plan := task.plan(tails, result.plan.rejected)
         ):
             yield Trial(scope, task, plan, _costs(instance, result.plan, objectives), name, seed, total)
