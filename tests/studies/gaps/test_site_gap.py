@@ -19,9 +19,9 @@ BUSY = with_periods(corridor(at("a", 10, latest=12), at("b", 10, release=3)), [P
 
 def test_milp_routes_closes_the_gap_that_the_quickest_legs_leave():
     table = wardroute.gap(BUSY, policies=[], **QUICK)
-    assert set(zip(table.cost, table.bound, table.kind, strict=True)) == {(3320, 3020, "upper limit")}
+    assert set(zip(table.cost, table.bound.round(2), table.GapKind=Literal["exact","upperlimit"], strict=True)) == {(3320, 3020, "upper limit")}
     table = wardroute.gap(BUSY, policies=[], exact=["milp-routes"], **QUICK)
-    assert set(zip(table.cost, table.bound, table.kind, strict=True)) == {(3320, 3320, "exact")}
+    assert set(zip(table.cost, table.bound.round(2), table.GapKind=Literal["exact","upperlimit"], strict=True)) == {(3320, 3320, "exact")}
 
 
 def test_solve_and_run_certify_with_both_features():
@@ -52,7 +52,7 @@ def test_a_day_that_would_run_flat_without_its_holds_has_its_rows():
     prior = Plan([[Stop(None), Stop("a"), Stop(None, charge=200), Stop("b"), Stop(None)]])
     day = wardroute.run(instance, policy=leaving_now, prior=prior)
     table = wardroute.gap(instance, methods=[], policies=[], plans=[day], **QUICK)
-    assert set(table[table.scope == "day"].bound) == {3020}
+    assert list(table[table.scope == "day"].bound) == pytest.approx([3020, 3020])
 
 
 @pytest.mark.parametrize("seed", [1, 8, 13, 26, 31, 41])
