@@ -17,11 +17,15 @@ QUICK = {"seeds": 1, "iterations": 50, "time_limit": 600}
 BUSY = with_periods(corridor(at("a", 10, latest=12), at("b", 10, release=3)), [Period(0, 50, delay=5)])
 
 
+def figures(table):
+    return set(zip(table.cost, table.bound.round(2), table.gap_is, strict=True))
+
+
 def test_milp_routes_closes_the_gap_that_the_quickest_legs_leave():
     table = wardroute.gap(BUSY, policies=[], **QUICK)
-    assert set(zip(table.cost, table.bound.round(2), table.GapKind=Literal["exact","upperlimit"], strict=True)) == {(3320, 3020, "upper limit")}
+    assert figures(table) == {(3320, 3020, "upper limit")}
     table = wardroute.gap(BUSY, policies=[], exact=["milp-routes"], **QUICK)
-    assert set(zip(table.cost, table.bound.round(2), table.GapKind=Literal["exact","upperlimit"], strict=True)) == {(3320, 3320, "exact")}
+    assert figures(table) == {(3320, 3320, "exact")}
 
 
 def test_solve_and_run_certify_with_both_features():
