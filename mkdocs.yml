@@ -44,6 +44,7 @@ nav:
       - own-day.md
       - parcels.md
       - skills.md
+      - site.md
       - dispatch.md
       - events.md
       - serve.md
@@ -60,6 +61,7 @@ nav:
       - model.md
       - formulations.md
       - search.md
+      - site-evidence.md
       - branch-and-price.md
       - benchmarks.md
       - references.md

@@ -1,6 +1,5 @@
 """The policy `replan`: the cheapest plan for the requests known so far, as (13) asks."""
 
-import math
 
 from wardroute.heuristics.policies.idle_charging import plan_with_idle_charging
 from wardroute.heuristics.search.annealer import Found, require_found
@@ -16,8 +15,6 @@ from wardroute.runtime.clock import Timer
 ITERATIONS = 1_000
 # The open stops are well placed already, so the annealing starts cooler than in stage 1.
 HEAT = 0.35
-# With periods or batteries an iteration counts as so many, so that a decision takes about as long as without.
-SITE_ITERATION = 3
 
 
 def replan(task: Task, budget: Budget) -> Plan:
@@ -27,16 +24,11 @@ def replan(task: Task, budget: Budget) -> Plan:
     return plan_with_idle_charging(task, problem, found.links)
 
 
-def affordable(problem: Problem, iterations: int) -> int:
-    """For a budget of so many."""
-    return iterations if problem.network.batteries is None else math.ceil(iterations / SITE_ITERATION)
-
-
 def reoptimise(
     task: Task, problem: Problem, budget: Budget, iterations: int | None, links: Records | None = None
 ) -> Found:
     """Place the pending requests where they cost least, unless `links` has them, and anneal from there."""
-    iterations = iterations and affordable(problem, iterations)
+    iterations = iterations and problem.affordable(iterations)
     annealer = annealer_for(
         task, problem, budget, Timer(budget.time_limit), iterations if task.requests else 0
     )

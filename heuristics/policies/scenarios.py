@@ -6,7 +6,7 @@ from statistics import NormalDist, fmean
 import numpy as np
 
 from wardroute.heuristics.policies.forecast import Forecast
-from wardroute.heuristics.policies.replan import HEAT, SITE_ITERATION, affordable
+from wardroute.heuristics.policies.replan import HEAT
 from wardroute.heuristics.search.annealer import Annealer
 from wardroute.heuristics.search.problem import NODE_FIELDS, Problem
 from wardroute.heuristics.search.solution.links import links_of
@@ -32,9 +32,7 @@ def need_for_a_robot(task: Task, problem: Problem, forecast: Forecast, budget: B
     size = len(task.activities) + forecast.count * forecast.stops_a_request
     allowed = math.inf if budget.iterations is None else budget.iterations
     each, chances = int(min(SCENARIO_ITERATIONS * size, allowed)), list[float]()
-    first_plan_seconds = (
-        SECONDS_A_PAIR * size**2 * (1 if problem.network.batteries is None else SITE_ITERATION)
-    )
+    first_plan_seconds = SECONDS_A_PAIR * size**2 * problem.slowness
     while each and len(chances) < min(SCENARIOS, allowed / each):
         if timer.expired or timer.remaining < first_plan_seconds:
             break
@@ -44,7 +42,7 @@ def need_for_a_robot(task: Task, problem: Problem, forecast: Forecast, budget: B
         future = forecast.rows.nodes(rows, len(problem.network.nodes))
         seeded = Budget(seed=int(random.integers(2**32))).within(timer)
         scenario = _with_future(task, problem, future)
-        annealer = Annealer(scenario, seeded, Timer(seeded.time_limit), affordable(problem, each))
+        annealer = Annealer(scenario, seeded, Timer(seeded.time_limit), problem.affordable(each))
         saving = _saving(task, annealer) / problem.network.robot_cost
         chances.append(NormalDist(math.log(SAVING_BIAS), SAVING_DEVIATION).cdf(math.log(max(saving, 1e-9))))
     return fmean(chances) if chances else None

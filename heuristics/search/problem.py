@@ -14,6 +14,7 @@ from wardroute.model.problem.instance import Matrix, has_batteries
 from wardroute.model.tasks.network import ANY_ROBOT, NODE, Network, NodeNumbers, Records, build_network
 from wardroute.model.tasks.task import Task
 
+SLOWER_WITH_PERIODS_OR_BATTERIES = 3
 NODE_FIELDS = list(NODE.names or ())
 SEARCH_NODE = np.dtype(
     [
@@ -52,6 +53,15 @@ class Problem(NamedTuple):
     @property
     def has_batteries(self) -> bool:
         return self.network.batteries is not None and bool(np.isfinite(self.network.batteries["full"]).any())
+
+    @property
+    def slowness(self) -> int:
+        """About how many times as long as usual an iteration takes."""
+        return 1 if self.network.batteries is None else SLOWER_WITH_PERIODS_OR_BATTERIES
+
+    def affordable(self, iterations: int) -> int:
+        """In the time that so many usually take."""
+        return -(-iterations // self.slowness)
 
     def with_nodes(self, nodes: Records, max_robots: int) -> "Problem":
         """The problem of other nodes, at their true cost."""

@@ -45,7 +45,8 @@ def search(task: Task, budget: Budget, start: Plan | None = None) -> Plan:
     if not task.requests:
         return task.plan(robot.tail for robot in task.robots)
     problem, stops = problem_of(task), len(task.activities)
-    iterations = budget.iterations_or(default_iterations(stops) // (SLOWER_WITH_RULES if task.rules else 1))
+    usual = default_iterations(stops) // (SLOWER_WITH_RULES if task.rules else 1)
+    iterations = budget.iterations_or(usual if stops < FEW_NODES else problem.affordable(usual))
     pooling = _can_recombine(problem) and not task.rules
     annealer = annealer_for(task, problem, budget, timer, iterations, pooling=pooling)
 
