@@ -59,7 +59,7 @@ def _send_idle_robots_home(network: Network, state: State, batteries: Records) -
 
 @called_kernel
 def _go_home_if_idle(network: Network, state: State, batteries: Records, slot: int) -> None:
-    """After `slot`, if it gains more than the detour uses, and risks less lateness than that costs."""
+    """After `slot`, if it ends up with more, and risks less lateness than the detour costs."""
     stops, tally, here = state.stops, state.tally[0], state.stops[slot]
     head, legs = signed(here.head), network.legs
     way_back = paid_travel(legs, here.depot, here.next_place) - here.leg_travel
@@ -72,7 +72,7 @@ def _go_home_if_idle(network: Network, state: State, batteries: Records, slot: i
     here.reload = True
     end_change(network, state, slot)
     is_punctual = stops[head].tail_penalty <= penalty + network.travel_cost * detour + 1e-6 * cost
-    if is_punctual and _wait_and_level(network, state, batteries, slot)[1] > level + detour:
+    if is_punctual and _wait_and_level(network, state, batteries, slot)[1] > level * (1 + 1e-6):
         copy_changes(state, stops, state.accepted)
     else:
         copy_changes(state, state.accepted, stops)
