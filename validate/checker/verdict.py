@@ -22,7 +22,7 @@ from wardroute.validate.checker.parcels import goods_not_ready
 from wardroute.validate.checker.pricing import price, rounding_error
 from wardroute.validate.checker.replay import replay
 from wardroute.validate.checker.rules import named_robots, plan_rules, unknown_names, unknown_requests
-from wardroute.validate.checker.simulated import SimulatedPrice
+from wardroute.validate.checker.simulated.price import SimulatedPrice
 from wardroute.validate.checker.user_rules import (
     broken_rules,
     rules_not_given,

@@ -7,6 +7,7 @@ from support.corridor import at, corridor
 from support.enumeration import cheapest_cost
 from support.scopes import awkward_task, mixed_task
 from support.simulated import SCOPES, in_simulated_objective, small_task
+from support.sites.tasks import site_task
 from wardroute import Budget, evaluate, generate, solve
 from wardroute.heuristics.search.annealer import Annealer
 from wardroute.heuristics.search.problem import problem_of
@@ -79,3 +80,23 @@ def test_a_matrix_of_variances_and_stops_without_any_leave_the_estimate_finite()
     table = problem_of(task).network.waits
     assert all(np.isfinite(table[column]).all() for column in table.dtype.names)
     task.verify(search(task, Budget(iterations=200)))
+
+
+@pytest.mark.parametrize(("resolution", "share"), [(FINE, 1e-4), (QUICK, 0.05)], ids=["fine", "quick"])
+def test_the_running_total_follows_the_evaluator_with_periods_and_charges(resolution, share):
+    charges = 0
+    for seed in range(24):
+        task = site_task(seed, objective="simulated")
+        problem = problem_of(task)
+        annealer = GridAnnealer(task, problem, Budget(seed=seed), Timer(), 60, resolution=resolution)
+        runs = [
+            annealer.run(links_of(task, problem), problem.network.max_robots, each) for each in (0.0, 1.0)
+        ]
+        if not all(runs):
+            continue
+        plans = [plan_of(task, found.links) for found in runs]
+        sunk = [task.cost(plan) - found.total for plan, found in zip(plans, runs, strict=True)]
+        lateness = max(evaluate(task.instance, plan, "simulated").lateness for plan in plans)
+        assert sunk[1] == pytest.approx(sunk[0] if task.robots else 0, abs=share * lateness + 1e-3), seed
+        charges += any(stop.charge for route in plans[1].routes for stop in route)
+    assert charges >= 3

@@ -13,7 +13,7 @@ from support.uncertain import UNIX_TIME, any_plan, later_by, uncertain_instance
 from wardroute import InputError, Result, check, evaluate
 from wardroute.validate.checker import verdict
 from wardroute.validate.checker.pricing import rounding_error
-from wardroute.validate.checker.simulated import SimulatedPrice
+from wardroute.validate.checker.simulated.price import SimulatedPrice
 from wardroute.validate.simulation.days import carry_out
 from wardroute.validate.simulation.sampling import CommonRandomNumbers
 

@@ -10,7 +10,7 @@ from support.corridor import at, corridor, plan_of
 from support.uncertain import any_plan, uncertain_instance, with_charges_and_departures, with_edges
 from wardroute import Period, Plan, Result, Stop, check, evaluate, schedule
 from wardroute.validate.checker.pricing import rounding_error
-from wardroute.validate.checker.simulated import SimulatedPrice
+from wardroute.validate.checker.simulated.price import SimulatedPrice
 from wardroute.validate.simulation.days import carry_out
 from wardroute.validate.simulation.sampling import CommonRandomNumbers
 

@@ -1,0 +1,1 @@
+"""The checker's own reading of the simulated objective. It shares no arithmetic with the evaluator."""
