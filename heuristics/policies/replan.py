@@ -1,6 +1,5 @@
 """The policy `replan`: the cheapest plan for the requests known so far, as (13) asks."""
 
-
 from wardroute.heuristics.policies.idle_charging import plan_with_idle_charging
 from wardroute.heuristics.search.annealer import Found, require_found
 from wardroute.heuristics.search.annealers import annealer_for

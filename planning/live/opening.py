@@ -9,6 +9,7 @@ from wardroute.model.budget import Budget
 from wardroute.model.live.day import Day
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.visit import Visit
+from wardroute.model.problem.features import features_of
 from wardroute.model.problem.instance import Instance, has_batteries
 from wardroute.model.problem.parameters import Objective
 from wardroute.model.problem.request import Pickup, Request
@@ -20,6 +21,9 @@ from wardroute.results.stored.dispatcher_json import SavedDay
 from wardroute.runtime.errors import InputError
 from wardroute.validate.checker.user_rules import broken_rules
 from wardroute.validate.checker.verdict import check
+
+# The kinds of day whose kernels this process has.
+_loaded: set[object] = set()
 
 
 def require_static_plan(
@@ -86,6 +90,10 @@ def may_get_parcels(instance: Instance, outlook: Outlook) -> bool:
 
 def load_kernels(policy: Policy, today: Day, *, with_parcels: bool) -> None:
     """Answer made-up requests and forget them, so that the first real one does not wait for numba."""
+    features = features_of(today.instance) & {"periods", "batteries"}
+    kind = policy, today.objective, with_parcels, bool(today.rules), features
+    if kind in _loaded:
+        return
     site, time = today.instance.with_requests(()), today.instance.parameters.start + 1
     day = Day.begin(site, Plan([]), None, Outlook(expected_requests=2, day_end=time + 100), today.objective)
     depot = site.robot_type(site.robots[0].id if site.robots else None).depot  # Within any battery's range.
@@ -96,6 +104,7 @@ def load_kernels(policy: Policy, today: Day, *, with_parcels: bool) -> None:
         if today.rules:  # The user's own are not asked about made-up requests.
             policy(replace(task, rules=(_never_kept,)), Budget(iterations=50))
         day = day.after(task, policy(task, Budget(iterations=200)))
+    _loaded.add(kind)
 
 
 def _never_kept(visits: Sequence[Visit], instance: Instance, robot: str | None) -> float:

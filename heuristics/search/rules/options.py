@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wardroute.heuristics.search.moves.charging_prices import true_cost
 from wardroute.heuristics.search.moves.estimates import estimate
 from wardroute.heuristics.search.moves.pair_estimates import ways_in
 from wardroute.heuristics.search.moves.prices import blinks, price, price_from
@@ -13,9 +14,12 @@ from wardroute.heuristics.search.solution.routes import (
     DIRECT,
     RELOAD_AFTER,
     RELOAD_AROUND,
+    Placement,
+    Position,
     begin_change,
     end_change,
-    link,
+    last_unchanged,
+    link_request,
     may_serve,
     opening_cost,
     reloads_after,
@@ -79,8 +83,8 @@ def list_options(
     spare = spare_robot(network, state, END) if stop.carrier == ANY_ROBOT else END
     while spare != END:
         if may_serve(network, stop, spare):
-            charge = opening_cost(network, state, spare) + stop.change_cost
-            _offer_route(network, state, node, spare, charge, ways, options[: count + 1])
+            fee = opening_cost(network, state, spare) + stop.change_cost
+            _offer_route(network, state, node, spare, fee, ways, options[: count + 1])
             count += options[count].cost < cutoff
         spare = spare_robot(network, state, spare)
     return count
@@ -88,7 +92,7 @@ def list_options(
 
 @inner_kernel
 def _offer_route(
-    network: Network, state: State, node: int, head: int, charge: float, ways: Ways, ranked: Records
+    network: Network, state: State, node: int, head: int, fee: float, ways: Ways, ranked: Records
 ) -> None:
     earlier, later = stops_done(network, ways.done, head), stops_to_reload(state.stops, head)
     stops, stop, slot, trip = state.stops, network.nodes[node], head, 0
@@ -107,11 +111,11 @@ def _offer_route(
             if not ways.is_thorough:
                 last_way = DIRECT if way == DIRECT else RELOAD_AFTER
             if stop.partner:
-                _offer_pairs(state.parcels, network, state, node, (head, trip, slot, way), charge, ranked)
-            elif charge + estimate(network, state, before, stop, way, ways.is_thorough) < ranked[-1].cost:
+                _offer_pairs(state.parcels, network, state, node, (head, trip, slot, way), fee, ranked)
+            elif fee + estimate(network, state, before, stop, way, ways.is_thorough) < ranked[-1].cost:
                 if not ways.is_thorough and blinks(state, ranked[-1].cost):
                     break
-                cost = charge + price(network, stops, node, slot, way, ranked[-1].cost - charge)
+                cost = fee + price(network, stops, node, slot, way, ranked[-1].cost - fee)
                 _offer(ranked, cost, (head, trip, slot, way), END, DIRECT)
         slot, trip = signed(before.next), trip + before.reload
         earlier = 1 if before.reload else earlier + 1
@@ -135,7 +139,7 @@ def _offer_pairs(
     state: State,
     node: int,
     position: tuple[int, int, int, int],
-    charge: float,
+    fee: float,
     ranked: Records,
 ) -> None:
     """With the pickup at `position`, and each later delivery. That drops no reload, so loads still fit."""
@@ -152,7 +156,7 @@ def _offer_pairs(
     ready = before.mean, before.variance
     inward = go(network, ready, signed(before.place), hold, by_depot, pickup.place, pickup, 0.0)
     served = visit(network, inward.door, pickup)
-    cost = charge + served.penalty + network.travel_cost * inward.travel
+    cost = fee + served.penalty + network.travel_cost * inward.travel
     slot, last, place, has_reload = pickup_node, after, signed(pickup.place), reloads_after(way)
     while stops[last].parcel_load <= room:
         for its_way in ways_in(has_reload, True):
@@ -184,16 +188,28 @@ def _offer(
         option.head, option.trip, option.after, option.way = position
 
 
+@inline_kernel
+def _placement(option: Any, cost: float) -> Placement:
+    pickup = Position(option.pickup_after, option.pickup_way)
+    return Placement(cost, pickup, Position(option.after, option.way))
+
+
+@kernel
+def cost_with_charging(
+    network: Network, state: State, node: int, options: Records, index: int, allowance: float
+) -> float:
+    """An option's own leaves the battery aside. Both are less its route's `allowance`."""
+    placement = _placement(options[index], options[index].cost + allowance)
+    batteries: Any = network.batteries
+    return true_cost(batteries, network, state, node, placement) - allowance
+
+
 @kernel
 def take_option(network: Network, state: State, node: int, options: Records, index: int) -> None:
-    option = options[index]
-    begin_change(network, state, option.head)
-    if option.pickup_after != END:
-        link(
-            network, state.stops, signed(network.nodes[node].partner), option.pickup_after, option.pickup_way
-        )
-    link(network, state.stops, node, option.after, option.way)
-    end_change(network, state, option.after if option.pickup_after == END else option.pickup_after)
+    placement = _placement(options[index], 0.0)
+    begin_change(network, state, options[index].head)
+    link_request(network, state.stops, node, placement)
+    end_change(network, state, last_unchanged(placement))
 
 
 @kernel

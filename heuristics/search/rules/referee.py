@@ -5,6 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from wardroute.heuristics.search.problem import Problem
+from wardroute.heuristics.search.rules.charger import Charger
 from wardroute.heuristics.search.rules.trip_limit import TripLimit
 from wardroute.model.plans.evaluate import schedule
 from wardroute.model.plans.legs import leg_time, paid_travel
@@ -52,23 +54,23 @@ _visit_of = partial(tuple.__new__, Visit)
 class Referee:
     """A robot is the index of its anchor, and a tail its open nodes with 0 for a reload."""
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, problem: Problem) -> None:
         self._task, self._network, self._stops = task, build_network(task), node_stops(task)
         self._names = [stop.request for stop in self._stops]
         self._robots = [*task.robots, *(None for _ in task.spare_robots)]
         self._robot_ids = [*(robot.robot_id for robot in task.robots), *task.spare_robots]
         self._has_parcels = any(request.pickup for request in task.requests)
         self._figures = np.empty((FIGURES, 2 * len(self._stops)))
+        self._is_plain = problem.network.batteries is None
+        self._charger = Charger(task, problem) if problem.has_batteries else None
         self._committed: dict[int, tuple[Visit, ...]] = {}
         self.trip_limit, numbers = TripLimit(task), NodeNumbers(task)
         # A route may always stay as it is.
-        self._unchanged = {
-            (index, np.array(numbers.of(robot.tail[:-1]), np.int64).tobytes()): (
-                0.0,
-                float(any(robot.excused)),
-            )
-            for index, robot in enumerate(task.robots)
-        }
+        self._unchanged = {}
+        for index, robot in enumerate(task.robots):
+            tail = np.array(numbers.of(robot.tail[:-1]), np.int64)
+            if self._charger is None or self._route(index, tail) == robot.route:
+                self._unchanged[index, tail.tobytes()] = 0.0, float(any(robot.excused))
         self._answers, self._bytes = dict(self._unchanged), 0
         self._confirmed = set(self._unchanged)
 
@@ -106,7 +108,7 @@ class Referee:
     def visits(self, robot: int, tail: Integers) -> tuple[Visit, ...]:
         """What `schedule` gives for the whole route, in a tenth of the time."""
         task = self._task
-        if task.objective == "simulated" or not len(tail) or robot not in self._committed:
+        if task.objective == "simulated" or not (self._is_plain and len(tail) and robot in self._committed):
             visits = schedule(task.instance, self._route(robot, tail), task.objective, self._robot_ids[robot])
             if len(tail):
                 self._committed[robot] = visits[: -len(tail) - 1]
@@ -124,7 +126,8 @@ class Referee:
         return (*self._committed[robot], *open_visits)
 
     def _route(self, robot: int, tail: Integers) -> Route:
-        return route_with_tail(self._robots[robot], [self._stops[node] for node in tail], self._task.now)
+        stops = self._charger.stops(robot, tail) if self._charger else [self._stops[node] for node in tail]
+        return route_with_tail(self._robots[robot], stops, self._task.now)
 
 
 @kernel

@@ -19,6 +19,7 @@ from wardroute.heuristics.search.rules import steps
 from wardroute.heuristics.search.rules.options import (
     OPTION,
     Ways,
+    cost_with_charging,
     list_options,
     take_option,
     write_tail,
@@ -56,8 +57,9 @@ class RuleAnnealer(Annealer):
     ) -> None:
         """`errors` gives what a route's true cost adds to the search's own."""
         super().__init__(problem, replace(budget, workers=1), timer, iterations)
-        self._state, self._referee, self._errors = self._states[0], Referee(task), errors
+        self._state, self._referee, self._errors = self._states[0], Referee(task, problem), errors
         self._state.tally["keeps_reloads"] = True
+        self._state.tally["varies_stays"] = False  # The referee knows a route only by its stops.
         slots, nodes = len(self._state.stops), self.network.nodes
         self._partners, self._is_optional = nodes["partner"].tolist(), nodes["optional"].tolist()
         self._is_pickup = (nodes["kind"] == PICKUP).tolist()
@@ -68,6 +70,7 @@ class RuleAnnealer(Annealer):
         self._trip_limit = limit = self._referee.trip_limit
         one_each = np.zeros(1 + len(self.network.anchors) - self.network.paid_robots, OPTION)
         self._guess = steps.Guess(limit.most, limit.doubt, limit.done, np.zeros(slots), one_each)
+        self._has_batteries = problem.has_batteries
         self._random = Random(budget.seed)
         self._broken_cost = self._usual_breach = self._best_penalty = 0.0
         self._dearest_robot = problem.cheapest_robot + float(self.network.anchors["price"].max())
@@ -156,6 +159,10 @@ class RuleAnnealer(Annealer):
         for index, (cost, head, trip, _, way, _, pickup_way) in enumerate(options[:count].tolist()):
             if cost >= least:
                 break
+            if self._has_batteries:
+                cost = cost_with_charging(network, state, node, options, index, penalties[head])
+                if not cost < min(least, cutoff):
+                    continue
             kind = head, trip, way, pickup_way
             is_retry = kind in failed
             if is_retry and self._random.random() > self._retry_chance():

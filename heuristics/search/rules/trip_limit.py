@@ -12,6 +12,7 @@ import numpy as np
 from wardroute.heuristics.search.solution.routes import begin_change, end_change
 from wardroute.heuristics.search.solution.state import END, State, signed
 from wardroute.model.plans.steps import fits
+from wardroute.model.problem.instance import has_batteries
 from wardroute.model.tasks.network import Integers, Network, Records
 from wardroute.model.tasks.task import Task
 from wardroute.runtime.kernels import inline_kernel, inner_kernel, kernel
@@ -32,7 +33,7 @@ class TripLimit:
         done = [len(list(takewhile(lambda stop: stop.request is not None, stops))) for stops in behind]
         self.done = np.array([*done, 0], np.int64)
         """For each robot that is paid for, and then for any other: the stops of its trip up to its anchor."""
-        self._applies = not any(request.pickup for request in task.requests)
+        self._applies = not (has_batteries(task.instance) or any(request.pickup for request in task.requests))
         self._longest_kept, self._broken = 1, Counter[int]()
 
     def note(self, robot: int, tail: Integers, is_kept: bool) -> None:

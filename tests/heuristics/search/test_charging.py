@@ -144,3 +144,29 @@ def test_it_is_no_dearer_than_enumeration_with_charges_on_a_grid(seed):
 def test_plain_instances_run_kernels_without_either_feature():
     network = problem_of(static_task(corridor(order("a", 10)))).network
     assert (network.batteries, network.legs.timetable) == (None, None)
+
+
+def thirty_left(visits, instance, robot):
+    return sum(max(0.0, 30 - visit.level) for visit in visits if visit.request)
+
+
+def short_trips(visits, instance, robot):
+    trips = "".join("x" if visit.request else " " for visit in visits).split()
+    return sum(max(0, len(trip) - 3) for trip in trips)
+
+
+def test_a_rule_sees_the_levels_of_the_charges_that_the_search_gives():
+    """In one trip the robot would have under 30 left at b. By way of the depot it is full again."""
+    requests = order("a", 20, 20, 20, service=30), order("b", 20, 200, 200, service=30)
+    day = corridor(*requests, battery=100, charging_time=50)
+    assert stops_of(wardroute.solve(day, iterations=300)) == [0, "a", "b"]
+    assert stops_of(wardroute.solve(day, rules=[thirty_left], iterations=300)) == [0, "a", 0, "b"]
+
+
+def test_a_day_keeps_a_rule_with_batteries_and_busy_hours():
+    day = wardroute.generate(size=16, seed=3, dynamism=40, parcels=30, busy_hours=True)
+    day = day.with_parameters(battery=60, charging_time=90, idle_drain=0.2)
+    assert not wardroute.check(day, wardroute.run(day, iterations=100), rules=[short_trips]).valid
+    result = wardroute.run(day, rules=[short_trips], iterations=100)
+    assert wardroute.check(day, result, rules=[short_trips]).valid
+    assert any(stop.charge for route in result.plan.routes for stop in route)

@@ -10,6 +10,7 @@ from support.enumeration import cheapest_by_fleet
 from support.ruled import ruled_task
 from support.scopes import mixed_task, random_plan
 from wardroute import Budget, InputError, Robot, SolverError, check, generate, load, load_result, save, solve
+from wardroute.heuristics.search.problem import problem_of
 from wardroute.heuristics.search.rules.referee import Referee
 from wardroute.heuristics.search.rules.trip_limit import EVIDENCE, NO_LIMIT, TripLimit
 from wardroute.heuristics.search.solver import search
@@ -121,7 +122,7 @@ def test_the_referees_visits_are_the_evaluators(scope):
     compared = 0
     for seed in range(25):
         task = mixed_task(scope, seed, 7).with_objective("stochastic")
-        referee, numbers, plan = Referee(task), NodeNumbers(task), random_plan(task, seed)
+        referee, numbers, plan = Referee(task, problem_of(task)), NodeNumbers(task), random_plan(task, seed)
         for index, tail in enumerate(tails_of(task, plan)):
             robot, nodes = (
                 min(index, len(task.robots) + len(task.spare_robots) - 1),
