@@ -25,7 +25,7 @@ TRIALS = {
 
 
 def optima_of(task: Task, journal: Journal) -> dict[int, float]:
-    """Kept by what the task is, so that they outlast a change to any method."""
+    """Kept by what the task is, so that they outlast a change to any method, but not one to the evaluator."""
     known = task.instance.fingerprint(), task.instance.parameters, task.robots, task.now, task.keep_order
     key = f"{task.objective} {hashlib.sha256(repr(known).encode()).hexdigest()[:16]}"
     return dict(journal.once(key, lambda: list(site_optima(task).items())))

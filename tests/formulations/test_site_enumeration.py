@@ -1,4 +1,4 @@
-"""The enumeration that periods and batteries are held to must itself be right."""
+"""The enumeration with periods and batteries must itself be right, and the search no dearer."""
 
 from itertools import permutations, product
 
@@ -7,6 +7,7 @@ import pytest
 from support.enumeration import cheapest_by_fleet
 from support.scopes import SCOPES, mixed_task
 from support.sites.enumeration import site_optima
+from support.sites.faults import search_faults
 from support.sites.plans import charge_grid, keeps_its_level
 from support.sites.tasks import OBJECTIVES, site_task
 from wardroute import Stop
@@ -43,3 +44,9 @@ def least_for_one_robot(task):
 def test_its_bounds_cut_off_no_better_plan(seed):
     task = site_task(seed)
     assert site_optima(task)[1] == pytest.approx(least_for_one_robot(task))
+
+
+@pytest.mark.parametrize("seed", [0, 1, 3, 6, 8, 13, 16, 25, 26, 28, 33, 70])
+def test_the_search_is_no_dearer(seed):
+    task = site_task(seed)
+    assert list(search_faults(task, seed, site_optima(task))) == []
