@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 from itertools import count, zip_longest
 
 from wardroute.model.live.commitment import anchor_by_clock, anchor_by_reports, with_overdue_stop
-from wardroute.model.live.flat_routes import Schedules, flat_stops
+from wardroute.model.live.flat_routes import flat_stops
 from wardroute.model.plans.evaluate import schedule, schedules
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.stop import Route
+from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance, without_origin
 from wardroute.model.problem.parameters import Objective
 from wardroute.model.problem.request import Request
@@ -18,6 +19,8 @@ from wardroute.model.tasks.robot_state import RobotState
 from wardroute.model.tasks.task import Task
 from wardroute.model.tasks.user_rules import Rule, amounts
 from wardroute.runtime.errors import BrokenRuleError, ConflictError, IllegalPlanError, InputError
+
+Schedules = tuple[tuple[Visit, ...], ...]
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,14 @@
 """The routes that events have made run flat."""
 
+from collections.abc import Sequence
+
 from wardroute.model.plans.levels import is_flat
 from wardroute.model.plans.plan import Plan, robots_and_routes
 from wardroute.model.plans.visit import Visit
 from wardroute.model.problem.instance import Instance, battery_of, has_batteries
 
-Schedules = tuple[tuple[Visit, ...], ...]
 
-
-def flat_stops(instance: Instance, plan: Plan, schedules: Schedules) -> list[tuple[int, int]]:
+def flat_stops(instance: Instance, plan: Plan, schedules: Sequence[Sequence[Visit]]) -> list[tuple[int, int]]:
     """The robot and the position of each stop at which the level is below 0, committed or not."""
     if not has_batteries(instance):
         return []
@@ -21,7 +21,9 @@ def flat_stops(instance: Instance, plan: Plan, schedules: Schedules) -> list[tup
     ]
 
 
-def flat_homecomings(instance: Instance, plan: Plan, schedules: Schedules) -> dict[tuple[int, int], str]:
+def flat_homecomings(
+    instance: Instance, plan: Plan, schedules: Sequence[Sequence[Visit]]
+) -> dict[tuple[int, int], str]:
     """A warning for each of those that is a depot to which the robot drives."""
     warnings = {}
     for robot, position in flat_stops(instance, plan, schedules):

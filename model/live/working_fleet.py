@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from wardroute.model.live.commitment import last_breakdown, with_stranded_pickups
-from wardroute.model.live.day import Day, changed_routes
-from wardroute.model.live.flat_routes import Schedules
+from wardroute.model.live.day import Day, Schedules, changed_routes
 from wardroute.model.plans.activity import loading_at
 from wardroute.model.plans.levels import charged
 from wardroute.model.plans.plan import Plan, robots_and_routes
