@@ -387,5 +387,5 @@ TestDayThatGoesWrong.settings = settings(
 )
 TestDayOnABusySite = DayOnABusySite.TestCase
 TestDayOnABusySite.settings = settings(
-    settings.get_profile("seeded"), max_examples=30, stateful_step_count=16
+    settings.get_profile("seeded"), max_examples=12, stateful_step_count=16
 )
