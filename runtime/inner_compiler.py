@@ -1,7 +1,8 @@
 """Compiling a function that only kernels call.
 
 Numba would optimise it and make machine code of it, with all that it calls, and then do so again for each
-caller up to the kernel. Only that last time is needed. The search with batteries compiles in half the time so.
+caller up to the kernel. Only that last time is needed, and without the others the search with
+batteries compiles in half the time.
 """
 
 from types import SimpleNamespace

@@ -11,6 +11,7 @@ from wardroute.model.plans.activity import loading_at
 from wardroute.model.plans.plan import robots_and_routes
 from wardroute.model.result import Result
 from wardroute.planning.live.dispatcher import Dispatcher
+from wardroute.runtime.errors import NoPlaceError
 from wardroute.studies.reacting.mishaps import Pause
 from wardroute.studies.reacting.real_battery import STAYING, Course, RealBattery
 from wardroute.studies.reacting.sampled_day import Outcome, SampledDay
@@ -121,5 +122,8 @@ def day_told(day: SampledDay, at_the_start: Dispatcher) -> tuple[Outcome, Dispat
                 broken.add(robot)
                 fleet.break_down(robot, time)
                 heapq.heappush(agenda, (pause.end, REPAIR, robot))
+    if dispatcher.waiting:  # The day would look cheap.
+        name, limits = dispatcher.waiting[0], "rules" if dispatcher.result().rules else "batteries' levels"
+        raise NoPlaceError(f"no place that keeps the {limits} was found for request {name!r}")
     outcome = day.outcome(dispatcher.plan, fleet.arrivals, fleet.batteries)
     return outcome._replace(answers=answers), dispatcher

@@ -11,6 +11,7 @@ from support.enumeration import cheapest_cost
 from wardroute import (
     Dispatcher,
     InputError,
+    Period,
     Pickup,
     Request,
     Robot,
@@ -35,6 +36,8 @@ WITH = {
     "end": corridor(at("a", 1), LATER, end=1),
     "lateness_cost": corridor(at("a", 1, lateness_cost=5, latest=0), LATER),
     "skills": corridor(at("a", 1, needs=["y"]), LATER, robots=[Robot("x"), Robot("y")]),
+    "periods": replace(corridor(at("a", 1, latest=1), LATER), periods=[Period(0, 9, delay=1)]),
+    "batteries": corridor(at("a", 1), LATER, battery=4, charging_time=1),
 }
 
 
@@ -48,7 +51,7 @@ def test_a_method_solves_it_or_refuses_it_by_name(feature):
             with pytest.raises(InputError) as refusal:
                 solve(instance, name)
             assert str(refusal.value).startswith(f"{name} does not support ")
-            assert f"{FEATURES[feature]}; use the method 'search', " in str(refusal.value)
+            assert f"{FEATURES[feature]}; use the method 'search'" in str(refusal.value)
 
 
 @pytest.mark.parametrize("feature", FEATURES)
@@ -57,7 +60,8 @@ def test_a_policy_answers_it_or_refuses_it_by_name(feature):
         if feature in policy.features:
             assert "later" in run(WITH[feature], policy=name, iterations=50).plan.served
         else:
-            with pytest.raises(InputError, match="use the policy 'lookahead', 'replan' or 'milp'"):
+            others = "', 'replan' or 'milp'" if feature in POLICIES["milp"].features else "' or 'replan'"
+            with pytest.raises(InputError, match=f"use the policy 'lookahead{others}"):
                 run(WITH[feature], policy=name)
 
 
