@@ -25,6 +25,8 @@ SHORTEST_STRIDE = 4
 SETTLING_ITERATIONS = 5
 # In stops. A larger plan ends colder.
 SMALL_PLAN = 125
+# A first plan that fails is tried again, until about so many stops have been placed.
+PLACINGS_FOR_A_FIRST_PLAN = 300
 
 
 class Found(NamedTuple):
@@ -110,8 +112,7 @@ class Annealer:
 
         def work(state: State) -> Found:
             timer = Timer(max(seconds, 1e-9))
-            begin(self.network, state, links, fleet, charged)
-            if state.tally["best_total"][0] < math.inf:
+            if self._has_begun(state, links, fleet, charged):
                 self._after_beginning(state, links)
                 self._cool(state, iterations, timer, share, heat)
             return _found(state)
@@ -122,6 +123,19 @@ class Annealer:
             self.spent = before
             self.charge(most)
         return self._noted(found)
+
+    def _has_begun(self, state: State, links: Records, fleet: int, charged: bool) -> bool:
+        """Where a ward is in range only at some hours, whether all fit depends on the order of placing."""
+        is_worth_retrying = self.problem.has_batteries and fleet == self.network.max_robots
+        for _ in range(self._first_plans if is_worth_retrying else 1):
+            begin(self.network, state, links, fleet, charged)
+            if state.tally["best_total"][0] < math.inf:
+                return True
+        return False
+
+    @property
+    def _first_plans(self) -> int:
+        return max(2, PLACINGS_FOR_A_FIRST_PLAN // len(self.network.nodes))
 
     @property
     def pools(self) -> list[RoutePool]:

@@ -12,6 +12,7 @@ from wardroute import Budget, Dispatcher, Instance, Location, Parameters, Period
 from wardroute.heuristics.search.annealer import Annealer
 from wardroute.heuristics.search.problem import problem_of
 from wardroute.heuristics.search.solution.links import links_of, plan_of
+from wardroute.heuristics.search.solver import search
 from wardroute.model.tasks.stages import static_task
 from wardroute.runtime.clock import Timer
 
@@ -139,6 +140,13 @@ def test_the_kernels_price_a_day_as_the_checker_does(seed):
 def test_it_is_no_dearer_than_enumeration_with_charges_on_a_grid(seed):
     task = site_task(seed)
     assert list(faults.search_faults(task, seed, site_optima(task))) == []
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_first_plan_that_misses_the_quick_hour_is_tried_again(seed):
+    """Its wards are in range only for an hour, and then only in some orders."""
+    task = site_task(7, objective="mean")
+    assert search(task, Budget(seed=seed, iterations=10)).served
 
 
 def test_plain_instances_run_kernels_without_either_feature():
