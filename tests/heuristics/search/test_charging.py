@@ -142,11 +142,11 @@ def test_it_is_no_dearer_than_enumeration_with_charges_on_a_grid(seed):
     assert list(faults.search_faults(task, seed, site_optima(task))) == []
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_a_first_plan_that_misses_the_quick_hour_is_tried_again(seed):
+def test_a_first_plan_that_misses_the_quick_hour_is_tried_again():
     """Its wards are in range only for an hour, and then only in some orders."""
-    task = site_task(7, objective="mean")
-    assert search(task, Budget(seed=seed, iterations=10)).served
+    task = site_task(7, objective="simulated").with_objective("mean")
+    for seed in range(8):
+        assert {"r0", "r3"} <= set(search(task, Budget(seed=seed, iterations=10)).served)
 
 
 def test_plain_instances_run_kernels_without_either_feature():
