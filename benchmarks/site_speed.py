@@ -53,6 +53,7 @@ def main() -> None:
     parser.add_argument(
         "--large", nargs=2, metavar=("SEED", "OBJECTIVE"), help="solve just that large instance"
     )
+    parser.add_argument("--objectives", nargs="+", default=["stochastic"], help="for the large instances")
     arguments = parser.parse_args()
     if arguments.large:
         solve_large(int(arguments.large[0]), arguments.large[1])
@@ -66,7 +67,7 @@ def main() -> None:
         rows.append([features, iteration, f"{np.mean(decisions <= 0.25):.1%} of {len(decisions)}", slowest])
     print_table(["100 requests with", "an iteration", "decisions within 250 ms", "99% within"], rows)
     rows = []
-    for objective in ("stochastic", "simulated"):
+    for objective in arguments.objectives:
         seconds, memory = np.max(
             [journal.once(f"{objective} {seed}", large, seed, objective) for seed in SEEDS], 0
         )

@@ -11,7 +11,7 @@ from wardroute.model.budget import Budget, Progress
 from wardroute.model.plans.evaluate import evaluate
 from wardroute.model.plans.plan import Plan
 from wardroute.model.plans.shorthand import spelt_out
-from wardroute.model.problem.instance import Instance
+from wardroute.model.problem.instance import Instance, has_batteries
 from wardroute.model.problem.parameters import Objective, checked_objective
 from wardroute.model.result import Result
 from wardroute.model.solver import Outcome, Solver, conclude
@@ -37,6 +37,7 @@ SHARE_BEFORE_CERTIFYING = 0.25
 SHARE_FOR_A_SIMPLE_BOUND = 0.5
 # Kept back from a time limit for pricing and checking the plan.
 CHECKING_SECONDS_PER_REQUEST, SIMULATED_CHECKING_SECONDS_PER_REQUEST = 7e-5, 9e-4
+SLOWER_CHECKING_WITH_PERIODS_OR_BATTERIES = 5
 
 
 def solve(
@@ -103,6 +104,8 @@ def solve(
     recorded |= rule_options(task.rules)
     record = provenance_of(instance, chosen.name, budget, options={k: v for k, v in recorded.items() if v})
     checking = SIMULATED_CHECKING_SECONDS_PER_REQUEST if kind == "simulated" else CHECKING_SECONDS_PER_REQUEST
+    if instance.periods or has_batteries(instance):
+        checking *= SLOWER_CHECKING_WITH_PERIODS_OR_BATTERIES
     timer.limit -= min(timer.limit / 2, checking * len(task.activities))
 
     with stopping_on_interrupt():

@@ -34,9 +34,11 @@ def with_charging(
     tally = state.tally[0]
     if tally.charging_prices == UNASKED or not placement.cost < cutoff:
         return placement.cost
-    if tally.charging_prices == 0:
-        return math.inf
-    tally.charging_prices -= 1
+    # A spare robot comes last, and is the way out where charging makes every other route late.
+    if not is_spare(network, state.stops, last_unchanged(placement)):
+        if tally.charging_prices == 0:
+            return math.inf
+        tally.charging_prices -= 1
     return true_cost(batteries, network, state, node, placement)
 
 

@@ -20,6 +20,8 @@ from wardroute.runtime.kernels import inline_kernel
 
 # If charging adds more than this share to the cheapest placement, so many others are priced with it.
 TOLERATED_SHARE, CHARGING_PRICES = 0.1, 4
+# In a first plan the request must go somewhere, and the last resort is another robot.
+FIRST_CHARGING_PRICES = 300
 ANY_NUMBER = 1 << 60
 
 
@@ -62,4 +64,5 @@ def _cheapest_with_charging(
             best = Placement(cost, found.pickup, found.delivery)
         if cost <= found.cost + TOLERATED_SHARE * abs(found.cost) + 1e-6:
             return best
-        tally.charging_prices = CHARGING_PRICES if best.cost < math.inf else ANY_NUMBER
+        allowed = CHARGING_PRICES if cutoff < math.inf else FIRST_CHARGING_PRICES
+        tally.charging_prices = allowed if best.cost < math.inf else ANY_NUMBER

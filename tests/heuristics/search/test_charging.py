@@ -149,6 +149,13 @@ def test_a_first_plan_that_misses_the_quick_hour_is_tried_again():
         assert {"r0", "r3"} <= set(search(task, Budget(seed=seed, iterations=10)).served)
 
 
+def test_a_first_plan_takes_another_robot_where_charging_makes_all_others_late():
+    """No insertion may then add more than a robot costs."""
+    day = wardroute.generate(size=400, seed=1, dynamism=0, parcels=30, batteries=True)
+    cost = wardroute.solve(day, iterations=0).cost
+    assert cost.lateness < len(day.requests) * day.parameters.robot_cost
+
+
 def test_plain_instances_run_kernels_without_either_feature():
     network = problem_of(static_task(corridor(order("a", 10)))).network
     assert (network.batteries, network.legs.timetable) == (None, None)
